@@ -1,0 +1,68 @@
+"""PESD: least-cost planning of radial electricity distribution networks.
+
+The names in `__all__` are the public API. Each is imported on first use, so that
+`pesd --help` does not wait for the solvers.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pesd.model.version import VERSION
+
+if TYPE_CHECKING:
+    from pesd.io.cases import bundled_cases as bundled_cases
+    from pesd.io.cases import load_case as load_case
+    from pesd.io.cases import save_case as save_case
+    from pesd.io.pandapower import from_pandapower as from_pandapower
+    from pesd.io.pandapower import to_pandapower as to_pandapower
+    from pesd.io.plans import load_plan as load_plan
+    from pesd.model.case import Case as Case
+    from pesd.model.generator import generate_case as generate_case
+    from pesd.model.plan import Plan as Plan
+    from pesd.model.problems import InputError as InputError
+    from pesd.model.problems import SolverError as SolverError
+    from pesd.model.result import Result as Result
+    from pesd.model.settings import Progress as Progress
+    from pesd.network.evaluation import evaluate as evaluate
+    from pesd.relaxation.export import export_model as export_model
+    from pesd.results import load_result as load_result
+    from pesd.results import save_result as save_result
+    from pesd.solving import solve as solve
+    from pesd.studies.alpha import alpha_study as alpha_study
+    from pesd.studies.sweeps import sweep as sweep
+
+__version__ = VERSION
+
+_HOMES = {
+    "Case": "model.case",
+    "InputError": "model.problems",
+    "Plan": "model.plan",
+    "Progress": "model.settings",
+    "Result": "model.result",
+    "SolverError": "model.problems",
+    "alpha_study": "studies.alpha",
+    "bundled_cases": "io.cases",
+    "evaluate": "network.evaluation",
+    "export_model": "relaxation.export",
+    "from_pandapower": "io.pandapower",
+    "generate_case": "model.generator",
+    "load_case": "io.cases",
+    "load_plan": "io.plans",
+    "load_result": "results",
+    "save_case": "io.cases",
+    "save_result": "results",
+    "solve": "solving",
+    "sweep": "studies.sweeps",
+    "to_pandapower": "io.pandapower",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pesd' has no attribute '{name}'")
+    return getattr(import_module(f"pesd.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Warm worker processes that run solves and studies."""

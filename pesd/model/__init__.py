@@ -1,0 +1,1 @@
+"""Immutable cases, plans and results, with their schema and validation."""

@@ -1,0 +1,1 @@
+"""A case as arrays, its AC power flow and its graph reduction."""

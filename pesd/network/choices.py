@@ -1,0 +1,91 @@
+"""Translation between a plan, which names things, and a choice, which indexes them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from pesd.model.plan import Plan, PlannedCircuit, PlannedSubstation
+from pesd.model.problems import InputError, Problem, suggest
+from pesd.network.arrays import NONE, Choice, Ints, Network
+
+
+def to_plan(network: Network, choice: Choice) -> Plan:
+    case, sites = network.case, list(network.case.sites)
+    circuits = tuple(
+        PlannedCircuit(case.branches[branch].id, network.conductor_id(option))
+        for branch, option in enumerate(choice.option.tolist())
+        if option != NONE
+    )
+    substations = tuple(
+        PlannedSubstation(sites[site], float(network.size_added_kva[size]))
+        for site, size in enumerate(choice.size.tolist())
+        if size != NONE and network.size_added_kva[size] > 0
+    )
+    return Plan(circuits, substations)
+
+
+def to_choice(network: Network, plan: Plan) -> Choice:
+    """Raises InputError for each decision that the case does not offer."""
+    problems: list[Problem] = []
+    choice = Choice(_options(network, plan, problems), _sizes(network, plan, problems))
+    if problems:
+        raise InputError(problems)
+    return choice
+
+
+def _options(network: Network, plan: Plan, problems: list[Problem]) -> Ints:
+    index = {branch.id: b for b, branch in enumerate(network.case.branches)}
+    chosen = np.full(network.branch_count, NONE, np.int64)
+    for row, circuit in enumerate(plan.circuits, 1):
+        branch = index.get(circuit.branch)
+        if branch is None:
+            # Looking for near names is slow, and a plan of another case misses every one.
+            cure = suggest(circuit.branch, index) if len(problems) < 5 else "Use a route's id."
+            fault = f"The case has no route '{circuit.branch}'.", cure, "branch"
+        elif chosen[branch] != NONE:
+            fault = f"Route '{circuit.branch}' is listed twice.", "Keep one entry.", "branch"
+        else:
+            offered = {network.conductor_id(option): option for option in network.options(branch)}
+            if circuit.conductor in offered:
+                chosen[branch] = offered[circuit.conductor]
+                continue
+            fault = (
+                f"Route '{circuit.branch}' cannot take conductor '{circuit.conductor}'.",
+                f"Use one of: {', '.join(offered)}." if offered else "Leave the route out.",
+                "conductor",
+            )
+        problems.append(Problem(fault[0], fault[1], "plan circuits", row, fault[2]))
+    return chosen
+
+
+def _sizes(network: Network, plan: Plan, problems: list[Problem]) -> Ints:
+    index = {node: site for site, node in enumerate(network.case.sites)}
+    chosen = np.where(network.site_existing, network.size_start[:-1], NONE)
+    seen = set()
+    for row, built in enumerate(plan.substations, 1):
+        site = index.get(built.node)
+        if site is None:
+            fault = (
+                f"Node '{built.node}' is no substation site.",
+                suggest(built.node, index),
+                "node",
+            )
+        elif site in seen:
+            fault = f"Site '{built.node}' is listed twice.", "Keep one size.", "node"
+        else:
+            seen.add(site)
+            offered = {float(network.size_added_kva[size]): size for size in network.sizes(site)}
+            same = [size for kva, size in offered.items() if math.isclose(kva, built.added_kva)]
+            if same:
+                chosen[site] = same[0]
+            if same or built.added_kva == 0:
+                continue
+            fault = (
+                f"Site '{built.node}' has no option that adds {built.added_kva:g} kVA.",
+                f"Use one of: {', '.join(f'{kva:g}' for kva in offered) or '0'}.",
+                "added_kva",
+            )
+        problems.append(Problem(fault[0], fault[1], "plan substations", row, fault[2]))
+    return chosen

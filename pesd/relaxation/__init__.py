@@ -1,0 +1,1 @@
+"""The conic model: relaxations, bounds and the exact solve."""

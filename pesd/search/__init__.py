@@ -1,0 +1,1 @@
+"""GRASP construction and VNDS search."""

@@ -1,0 +1,1 @@
+"""Page state and widgets shared by the dashboard pages."""

@@ -1,0 +1,1 @@
+"""Charts and maps of cases and results, free of Streamlit."""
