@@ -1,0 +1,241 @@
+"""Seeded synthetic towns of any size, each feasible by construction."""
+
+from __future__ import annotations
+
+import math
+from numbers import Integral, Real
+
+import numpy as np
+
+from pesd.model.case import Branch, Case, Conductor, Node, Substation
+from pesd.model.parameters import Parameters
+from pesd.model.plan import Plan, PlannedCircuit, PlannedSubstation
+from pesd.model.problems import InputError, Problem
+from pesd.model.streets import Floats, Ints, Streets, lay_streets
+from pesd.model.witness import Feeders, Phasors, shortest_feeders, sweep
+
+MIN_NODES, MAX_NODES = 6, 20_000
+
+_CONDUCTORS = (
+    Conductor("light", 0.92, 0.43, 150.0, 14_000.0, 11_000.0),
+    Conductor("medium", 0.46, 0.40, 230.0, 20_000.0, 16_000.0),
+    Conductor("heavy", 0.27, 0.38, 330.0, 28_000.0, 23_000.0),
+    Conductor("trunk", 0.15, 0.35, 480.0, 40_000.0, 34_000.0),
+)
+_NOMINAL_KV = 13.8
+_SOURCE_PU = 1.02
+_ECONOMICS = Parameters(
+    nominal_kv=_NOMINAL_KV, v_min_pu=0.95, v_max_pu=1.05, v_source_pu=_SOURCE_PU,
+    energy_cost_per_kwh=0.1, loss_factor=0.35, interest_rate=0.1, years=20,
+)  # fmt: skip
+_KVA_PER_AMP = math.sqrt(3) * _NOMINAL_KV
+_NODES_PER_SITE = 50
+_CENTRE_LON, _CENTRE_LAT = -51.0, -21.0
+_KM_PER_DEGREE = 111.2
+
+
+def generate_case(
+    nodes: int,
+    seed: int = 0,
+    *,
+    generation: float = 0.0,
+    voltage_margin: float | None = None,
+    capacity_margin: float | None = None,
+) -> Case:
+    """A synthetic town. The same arguments give the same case. Raises InputError.
+
+    `generation` is the generators' output as a share of the demand. The case is sized around a
+    plan that meets every limit. The two margins make limits tight around that plan: with 0.05,
+    the voltage may stray 5 % further than it does there, or each substation that it uses can
+    be built 5 % larger than it needs.
+    """
+    return case_with_witness(nodes, seed, generation, voltage_margin, capacity_margin)[0]
+
+
+def case_with_witness(
+    count: int,
+    seed: int = 0,
+    generation: float = 0.0,
+    voltage_margin: float | None = None,
+    capacity_margin: float | None = None,
+) -> tuple[Case, Plan]:
+    """A generated case, and a plan that meets every one of its limits."""
+    _check_arguments(count, seed, generation, voltage_margin, capacity_margin)
+    rng = np.random.default_rng([count, seed])
+    streets = lay_streets(count, rng)
+    districts = _districts(streets, np.arange(count), 2 + round(count / _NODES_PER_SITE), rng)
+    sites = [_central_node(streets, district) for district in districts]
+    # Every third district leans on its neighbours, so that the witness leaves a choice of sites.
+    used = [site for number, site in enumerate(sites) if number % 3 != 1]
+    existing = set(used[::2])
+    feeders = shortest_feeders(streets, used)
+
+    demand_kva = _demand(streets, feeders, sites, generation, rng)
+    conductor = _economic_conductors(feeders, demand_kva)
+    per_km = np.array([complex(c.r_ohm_per_km, c.x_ohm_per_km) for c in _CONDUCTORS])
+    impedance_ohm = per_km[conductor] * streets.length_km[feeders.via]
+    kv, amps = sweep(feeders, demand_kva, impedance_ohm, _SOURCE_PU * _NOMINAL_KV)
+    supplied_kva = {site: float(amps[site]) * _KVA_PER_AMP * _SOURCE_PU for site in used}
+
+    branches = _branches(streets, _old_circuits(feeders, existing, conductor, rng))
+    substations = _substations(sites, existing, supplied_kva, capacity_margin, rng)
+    parameters = _ECONOMICS.with_values(
+        name=f"Synthetic town of {count:,} nodes, seed {seed}",
+        **_voltage_limits(kv / _NOMINAL_KV, voltage_margin),
+    )
+    case = Case(_nodes(streets, demand_kva), branches, _CONDUCTORS, substations, parameters)
+    circuits = tuple(
+        PlannedCircuit(branches[feeders.via[node]].id, _CONDUCTORS[conductor[node]].id)
+        for node in feeders.order
+    )
+    built = tuple(PlannedSubstation(_id(s), case.sites[_id(s)][-1].added_kva) for s in used)
+    return case, Plan(circuits, built)
+
+
+def _check_arguments(
+    count: object, seed: object, generation: object, voltage: object, capacity: object
+) -> None:
+    problems = []
+    for name, value, kind, least, most in (
+        ("nodes", count, Integral, MIN_NODES, MAX_NODES),
+        ("seed", seed, Integral, 0, 2**63 - 1),
+        ("generation", generation, Real, 0, 2),
+        ("voltage_margin", 0 if voltage is None else voltage, Real, 0, 10),
+        ("capacity_margin", 0 if capacity is None else capacity, Real, 0, 10),
+    ):
+        is_number = isinstance(value, kind) and not isinstance(value, bool)
+        if not (is_number and least <= value <= most):  # type: ignore[operator]
+            whole = "whole " if kind is Integral else ""
+            cure = f"Give a {whole}number from {least} to {most:,}."
+            problems.append(Problem(f"{name} cannot be '{value}'.", cure))
+    if problems:
+        raise InputError(problems)
+
+
+def _id(node: int) -> str:
+    return str(node + 1)
+
+
+def _districts(streets: Streets, members: Ints, parts: int, rng: np.random.Generator) -> list[Ints]:
+    """Cut the town across its longer side, again and again, into parts of similar size."""
+    if parts == 1:
+        return [members]
+    xy = streets.xy_km[members]
+    members = members[np.argsort(xy[:, np.argmax(xy.std(axis=0))], kind="stable")]
+    first = parts // 2
+    cut = round(len(members) * first / parts * rng.uniform(0.9, 1.1))
+    return _districts(streets, members[:cut], first, rng) + _districts(
+        streets, members[cut:], parts - first, rng
+    )
+
+
+def _central_node(streets: Streets, district: Ints) -> int:
+    """A junction near the district's centre of load, with as many streets as may be."""
+    xy = streets.xy_km[district]
+    centre = np.average(xy, axis=0, weights=streets.density[district])
+    nearest = district[np.argsort(np.hypot(*(xy - centre).T), kind="stable")[:5]]
+    ends = np.concatenate((streets.tail, streets.head))
+    return int(max(nearest, key=lambda node: np.count_nonzero(ends == node)))
+
+
+def _demand(
+    streets: Streets,
+    feeders: Feeders,
+    sites: list[int],
+    generation: float,
+    rng: np.random.Generator,
+) -> Phasors:
+    count = len(streets.density)
+    # A hamlet gets larger loads, or no conductor but the lightest would ever pay.
+    kva = (110 + 4000 / count) * streets.density * rng.lognormal(-0.1, 0.45, count)
+    power_factor = rng.uniform(0.88, 0.97, count)
+    demand = kva * (power_factor + 1j * np.sqrt(1 - power_factor**2))
+    degree = np.bincount(np.concatenate((streets.tail, streets.head)))
+    plain = rng.permutation(np.setdiff1d(np.arange(count), sites))
+    demand[sites] = demand[plain[degree[plain] > 1][: count // 8]] = 0
+    if generation > 0:
+        plants = plain[-max(1, count // 15) :]
+        demand[plants] = 0
+        output = rng.uniform(0.4, 1.6, len(plants))
+        demand[plants] = -generation * demand.real.sum() * output / output.sum()
+
+    # Where the witness would overload the largest conductor, that substation's town is smaller.
+    amps = np.abs(feeders.downstream(demand))[feeders.order] / _KVA_PER_AMP
+    excess = np.ones(count)
+    np.maximum.at(excess, feeders.source[feeders.order], amps / _CONDUCTORS[-1].max_current_a / 0.7)
+    return (demand / excess[feeders.source]).round(1)
+
+
+def _economic_conductors(feeders: Feeders, demand_kva: Phasors) -> Ints:
+    """For the circuit into each node, the conductor whose price and losses add up to least."""
+    amps = np.abs(feeders.downstream(demand_kva)) / _KVA_PER_AMP
+    loss_price = 3 * amps**2 / 1000 * _ECONOMICS.loss_cost_per_kw
+    costs = [(c.cost_per_km or 0) + loss_price * c.r_ohm_per_km for c in _CONDUCTORS]
+    return np.argmin(costs, axis=0)
+
+
+def _old_circuits(
+    feeders: Feeders, existing: set[int], conductor: Ints, rng: np.random.Generator
+) -> dict[int, str]:
+    """The conductors in place by route: the old town's, which its load has since outgrown."""
+    reach_km = np.quantile(feeders.distance_km, 0.6) * rng.uniform(0.7, 1.2, len(conductor))
+    energised, old = set(existing), {}
+    for node in feeders.order:
+        if feeders.parent[node] in energised and feeders.distance_km[node] < reach_km[node]:
+            energised.add(node)
+            old[int(feeders.via[node])] = _CONDUCTORS[max(0, conductor[node] - 2)].id
+    return old
+
+
+def _nodes(streets: Streets, demand_kva: Phasors) -> tuple[Node, ...]:
+    degrees = streets.xy_km / _KM_PER_DEGREE / (math.cos(math.radians(_CENTRE_LAT)), 1)
+    places = np.round(degrees + np.array([_CENTRE_LON, _CENTRE_LAT]), 6).tolist()
+    return tuple(
+        Node(_id(node), kva.real, kva.imag, lon=lon, lat=lat)
+        for node, (kva, (lon, lat)) in enumerate(zip(demand_kva.tolist(), places, strict=True))
+    )
+
+
+def _branches(streets: Streets, old: dict[int, str]) -> tuple[Branch, ...]:
+    routes = zip(streets.tail.tolist(), streets.head.tolist(), streets.length_km, strict=True)
+    return tuple(
+        Branch(f"{_id(tail)}-{_id(head)}", _id(tail), _id(head), float(km), old.get(route))
+        for route, (tail, head, km) in enumerate(routes)
+    )
+
+
+def _substations(
+    sites: list[int],
+    existing: set[int],
+    supplied_kva: dict[int, float],
+    margin: float | None,
+    rng: np.random.Generator,
+) -> tuple[Substation, ...]:
+    """Three sizes at a new site and two expansions at an existing one, with economies of scale."""
+    typical_kva = float(np.median(list(supplied_kva.values())))
+    step_kva = 250 if margin is None else 1
+    rows = []
+    for site in sites:
+        if margin is None:
+            largest_kva = 1.5 * max(supplied_kva.get(site, 0), typical_kva, 1000)
+        else:
+            largest_kva = (1 + margin) * max(supplied_kva.get(site, typical_kva / 2), 100)
+        sizes = [step_kva * math.ceil(share * largest_kva / step_kva) for share in (0.4, 0.7, 1)]
+        existing_kva = sizes.pop(0) if site in existing else 0
+        fixed_cost = (45_000 if existing_kva else 90_000) * rng.uniform(0.8, 1.25)
+        for kva in sizes:
+            added_kva = float(kva - existing_kva)
+            cost = round(fixed_cost + 110 * added_kva**0.85, -2)
+            # A transformer loses about 0.6 % of its rating at full load.
+            operating = float(f"{0.006 * _ECONOMICS.energy_cost_per_kwh / kva:.2g}")
+            rows.append(Substation(_id(site), float(existing_kva), added_kva, cost, operating))
+    return tuple(rows)
+
+
+def _voltage_limits(v_pu: Floats, margin: float | None) -> dict[str, float]:
+    stretch = 1 + (0.25 if margin is None else margin)
+    low = max(0.5, math.floor((_SOURCE_PU - stretch * (_SOURCE_PU - v_pu.min())) * 1e5) / 1e5)
+    high = math.ceil((_SOURCE_PU + stretch * (v_pu.max() - _SOURCE_PU)) * 1e5) / 1e5
+    if margin is None:
+        low, high = min(low, _ECONOMICS.v_min_pu), max(high, _ECONOMICS.v_max_pu)
+    return {"v_min_pu": low, "v_max_pu": high}

@@ -1,0 +1,66 @@
+"""The plan around which a synthetic case is sized, so that the case is known to be feasible."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+
+from pesd.model.streets import Floats, Ints, Streets
+
+Phasors = NDArray[np.complex128]
+
+_SWEEPS = 12
+
+
+class Feeders(NamedTuple):
+    """Shortest paths from the sources, by node. `parent` and `via` are negative at a source.
+
+    `order` lists the other nodes, each after its parent.
+    """
+
+    order: list[int]
+    parent: Ints
+    via: Ints
+    source: Ints
+    distance_km: Floats
+
+    def downstream(self, values: Phasors) -> Phasors:
+        """For each node, the sum of `values` over it and everything that it feeds."""
+        totals, parent = values.tolist(), self.parent.tolist()
+        for node in reversed(self.order):
+            totals[parent[node]] += totals[node]
+        return np.array(totals)
+
+
+def shortest_feeders(streets: Streets, sources: list[int]) -> Feeders:
+    count = len(streets.density)
+    graph = coo_array((streets.length_km, (streets.tail, streets.head)), shape=(count, count))
+    distance_km, parent, source = dijkstra(
+        graph.tocsr(), directed=False, indices=sources, return_predecessors=True, min_only=True
+    )
+    via = np.full(count, -1)
+    for near, far in ((streets.tail, streets.head), (streets.head, streets.tail)):
+        feeding = np.flatnonzero(parent[far] == near)
+        via[far[feeding]] = feeding
+    order = np.argsort(distance_km, kind="stable")[len(sources) :].tolist()
+    return Feeders(order, parent, via, source, distance_km)
+
+
+def sweep(
+    feeders: Feeders, demand_kva: Phasors, impedance_ohm: Phasors, source_kv: float
+) -> tuple[Floats, Floats]:
+    """Each node's voltage in kV and the current into it in A, by backward/forward sweeps."""
+    parent = feeders.parent.tolist()
+    voltage = np.full(len(parent), source_kv, complex)
+    for _ in range(_SWEEPS):
+        current = feeders.downstream(np.conj(demand_kva / voltage))
+        drop, kv = (impedance_ohm * current / 1000).tolist(), voltage.tolist()
+        for node in feeders.order:
+            kv[node] = kv[parent[node]] - drop[node]
+        voltage = np.array(kv)
+    return np.abs(voltage), np.abs(current) / math.sqrt(3)
