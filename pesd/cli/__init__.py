@@ -18,7 +18,7 @@ _COMMANDS = ("app", "solve", "evaluate", "check", "convert", "sweep", "generate"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 for a feasible plan or a valid case, 1 for no feasible plan, 2 for bad input."""
+    """Exit status: 0 for a feasible plan or a valid case, 1 for no such plan, 2 for bad input."""
     parser = argparse.ArgumentParser(
         prog="pesd", description="Plan a radial electricity distribution network at least cost."
     )
