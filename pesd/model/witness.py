@@ -48,7 +48,7 @@ def shortest_feeders(streets: Streets, sources: list[int]) -> Feeders:
         feeding = np.flatnonzero(parent[far] == near)
         via[far[feeding]] = feeding
     order = np.argsort(distance_km, kind="stable")[len(sources) :].tolist()
-    return Feeders(order, parent, via, source, distance_km)
+    return Feeders(order, parent.astype(np.int64), via, source.astype(np.int64), distance_km)
 
 
 def sweep(
