@@ -1,0 +1,49 @@
+"""Conductors, sizes and cost of a given radial topology."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pesd.network.arrays import NONE, Bools, Choice, Ints, Network
+from pesd.search.core.loading import load_topology
+from pesd.search.core.state import new_state, read_choice
+
+# So high that a substation always grows rather than bear an overload.
+_WEIGHT = 1e30
+
+
+class Scored(NamedTuple):
+    """`violation` is 0 for a feasible plan, and infinite for a loop or an unserved node."""
+
+    choice: Choice
+    cost: float
+    violation: float
+
+
+class Scorer:
+    """Scores one topology after another. Each thread needs its own."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._state = new_state(network)
+        self._state.totals["weight"] = _WEIGHT
+        self._end_size = self._state.sites["end_size"].copy()
+
+    def score(self, closed: Bools, live: Bools, largest_size: Ints | None = None) -> Scored:
+        """Dead ends that serve nobody are dropped. `largest_size` caps each site's size index."""
+        network, state = self._network, self._state
+        end_size = self._end_size
+        if largest_size is not None:
+            # The core's table has one more size for each site.
+            capped = largest_size + np.arange(2, network.site_count + 2)
+            end_size = np.minimum(np.maximum(capped, state.sites["first_size"] + 2), end_size)
+        state.sites["end_size"] = end_size
+        if (network.must_close & ~closed).any() or not load_topology(state, closed, live):
+            nothing = Choice(np.full(len(closed), NONE), np.full(len(live), NONE))
+            return Scored(nothing, math.inf, math.inf)
+        totals = state.totals[0]
+        choice = read_choice(network, state.tree)
+        return Scored(choice, float(totals["cost"]), float(totals["violation"]))
