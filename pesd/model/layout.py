@@ -1,0 +1,48 @@
+"""Where to draw each node: at its coordinates, or in a schematic if the case has none."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from pesd.model.case import Case
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """A place for every node. With kind "lonlat", a place is (longitude, latitude)."""
+
+    xy: dict[str, Point]
+    kind: Literal["xy", "lonlat", "schematic"]
+
+
+def positions(case: Case) -> Layout:
+    """The same drawing for the same network. Nodes without coordinates go near their neighbours."""
+    on_earth = {n.id: (n.lon, n.lat) for n in case.nodes if n.lon is not None and n.lat is not None}
+    drawn = {n.id: (n.x, n.y) for n in case.nodes if n.x is not None and n.y is not None}
+    known = max(on_earth, drawn, key=len)
+    # Some tools write 0, 0 for every node that nobody has placed.
+    if 2 * len(known) >= len(case.nodes) and len(set(known.values())) >= min(2, len(case.nodes)):
+        return Layout(_completed(case, known), "lonlat" if known is on_earth else "xy")
+    nodes = tuple(node.id for node in case.nodes)
+    routes = tuple((branch.from_node, branch.to_node) for branch in case.branches)
+    return Layout(dict(zip(nodes, _schematic(nodes, routes), strict=True)), "schematic")
+
+
+@lru_cache(maxsize=16)
+def _schematic(nodes: tuple[str, ...], routes: tuple[tuple[str, str], ...]) -> list[Point]:
+    from pesd.model.schematic import lay_out  # networkx and SciPy are slow to import.
+
+    return lay_out(nodes, routes)
+
+
+def _completed(case: Case, known: dict[str, Point]) -> dict[str, Point]:
+    if len(known) == len(case.nodes):
+        return known
+    from pesd.model.schematic import place_the_rest
+
+    routes = [(branch.from_node, branch.to_node) for branch in case.branches]
+    return place_the_rest([node.id for node in case.nodes], routes, known)
