@@ -1,0 +1,14 @@
+"""What a relaxation will cost, known before Pyomo is imported."""
+
+from __future__ import annotations
+
+from pesd.network.arrays import Network
+
+_IMPORT_SECONDS = 0.1
+_SECONDS_PER_OPTION = 1.5e-3
+
+
+def relaxation_seconds(network: Network) -> float:
+    """Rough time to build the relaxation and solve it once. It depends on size alone."""
+    options = len(network.option_cost)
+    return _IMPORT_SECONDS + _SECONDS_PER_OPTION * options * max(1.0, options / 2000) ** 0.25
