@@ -1,0 +1,1 @@
+"""GRASP with VNDS as the paper describes it: `--method paper`."""

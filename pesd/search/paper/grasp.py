@@ -1,0 +1,93 @@
+"""GRASP: repeat the construction and the search, and keep the best plan."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import numpy as np
+
+from pesd.model.events import OnEvent
+from pesd.model.settings import Settings, ShouldStop, never
+from pesd.network.arrays import Network
+from pesd.network.reduction import forced_branches
+from pesd.relaxation.conic import Relaxation, Stopped
+from pesd.search.incumbent import Incumbent
+from pesd.search.paper.construction import Construction
+from pesd.search.paper.context import Iteration
+from pesd.search.paper.vnds import Vnds
+from pesd.search.scoring import Scorer
+
+_DEFAULT_WORK = 25_000
+_MOST_DEFAULT_ITERATIONS = 10
+
+
+def default_iterations(network: Network) -> int:
+    """Fewer on larger cases: an iteration solves, for each node, a program with every option."""
+    work = max(1, network.node_count * len(network.option_cost))
+    return max(1, min(_DEFAULT_WORK // work, _MOST_DEFAULT_ITERATIONS))
+
+
+def run_paper(
+    network: Network,
+    settings: Settings,
+    incumbent: Incumbent,
+    *,
+    relaxation: Relaxation | None = None,
+    should_stop: ShouldStop = never,
+    on_event: OnEvent | None = None,
+) -> None:
+    """Leave the best plan in `incumbent`. However early the stop, there is one.
+
+    Time is the caller's to keep: with a time limit and no iteration count, this runs until
+    `should_stop`. With `on_event` it uses one thread, so that the events come in order.
+    """
+    if relaxation is None:
+        incumbent.stage = "building the relaxation"
+        with suppress(Stopped):
+            relaxation = Relaxation(network, should_stop)
+    limit = settings.iterations
+    if limit is None and settings.time_limit is None:
+        limit = default_iterations(network)
+    forced = forced_branches(network)
+    numbers = itertools.count()
+
+    def work(stop: ShouldStop) -> None:
+        scorer = Scorer(network)
+        for number in numbers:
+            if (limit is not None and number >= limit) or (number > 0 and stop()):
+                return
+            rng = np.random.default_rng([settings.seed, number])
+            iteration = Iteration(network, number, rng, scorer, incumbent, stop, on_event)
+            constructed = Construction(iteration, relaxation, settings.alpha).run()
+            # The construction cost on record is the first iteration's, whichever ends first.
+            (incumbent.offer if number else incumbent.note_construction)(constructed)
+            Vnds(iteration, forced).run(constructed)
+            if not stop():
+                incumbent.count_iteration()
+
+    threads = 1 if on_event else settings.workers or 1
+    _run_in_threads(work, min(threads, limit or threads), should_stop)
+
+
+def _run_in_threads(
+    work: Callable[[ShouldStop], None], count: int, should_stop: ShouldStop
+) -> None:
+    """Run `work` here and in further threads. An error in one of them stops all."""
+    failed = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work(lambda: failed.is_set() or should_stop())
+        except BaseException:
+            failed.set()
+            raise
+
+    with ThreadPoolExecutor(count) as pool:
+        others = [pool.submit(guarded) for _ in range(count - 1)]
+        guarded()
+        for future in others:
+            future.result()
