@@ -1,0 +1,106 @@
+"""What every page starts with: the theme, the visitor, the sidebar and the heartbeat."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+
+from pesd.jobs.shared import shared_pool
+from pesd.model.problems import InputError
+from pesd.ui.browser import greet_browser
+from pesd.ui.links import LINK_NAMES, follow_link
+from pesd.ui.navigation import PAGES, link
+from pesd.ui.progress import describe_job
+from pesd.ui.solves import collect_solve, running_solve
+from pesd.ui.text import plain, show_problems
+from pesd.ui.visitor import Visitor
+from pesd.ui.visitors import current_visitor
+from pesd.viz.formats import count, shorten
+
+_BUSY_BEAT_SECONDS = 1.5
+_IDLE_BEAT_SECONDS = 20
+
+
+def start_page(name: str, lead: str = "", *, title: str = "") -> Visitor:
+    """Call first on every page. `name` is a key of PAGES, and `lead` a line of Markdown."""
+    st.set_page_config(f"{name} · PESD", _asset("logo.svg"), "wide", initial_sidebar_state=216)
+    st.html(f"<style>{_asset('style.css')}</style>")
+    with st.sidebar.container(gap="xxsmall"):
+        st.logo(_asset("logo.svg"), size="large")
+        for page in PAGES:
+            link(page, width="stretch")
+    greet_browser()
+    visitor = current_visitor()
+    with st.container(gap=None, key="heading"):
+        st.title(title or name, anchor=False)
+        if lead:
+            st.caption(lead)
+    # One container for all notices, so that what follows keeps its place and is not drawn anew.
+    with st.container(key="notices"):
+        _start_workers()
+        _follow_link(visitor)
+    collect_solve(visitor)
+    with st.sidebar:
+        _show_case(visitor)
+        watched = running_solve(visitor) is not None and name != "Solve"
+        seconds = _BUSY_BEAT_SECONDS if watched else _IDLE_BEAT_SECONDS
+        st.fragment(_heartbeat, run_every=seconds)(watched)
+    return visitor
+
+
+def empty_state(message: str, page: str, label: str) -> None:
+    """Say that there is nothing to show yet, and where to go for it."""
+    with st.container(border=True, horizontal_alignment="center", key="empty"):
+        st.markdown(message, text_alignment="center")
+        link(page, label)
+
+
+@cache
+def _asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text("utf-8")
+
+
+def _start_workers() -> None:
+    try:
+        shared_pool()
+    except InputError as error:
+        show_problems(error.problems, "The server is not set up correctly")
+        st.stop()
+
+
+def _follow_link(visitor: Visitor) -> None:
+    query = st.query_params.to_dict()
+    if not query.keys() & set(LINK_NAMES):
+        return
+    # Left in the address, the link would undo the visitor's later changes at every reload.
+    st.query_params.clear()
+    try:
+        follow_link(visitor, {k: v for k, v in query.items() if not k.startswith("utm_")})
+    except InputError as error:
+        show_problems(error.problems, "The link was not followed")
+
+
+def _show_case(visitor: Visitor) -> None:
+    case = visitor.case
+    size = f"{count(len(case.nodes), 'node')}, {count(len(case.branches), 'route')}"
+    with st.container(border=True, gap=None, key="current-case"):
+        st.caption("Current case")
+        st.markdown(f"**{plain(shorten(case.name, 60))}**")
+        st.caption(size)
+
+
+def _heartbeat(watched: bool) -> None:
+    """Keep the visitor and their jobs alive, and show a solve that goes on out of sight."""
+    visitor = current_visitor()
+    for job in list(visitor.jobs.values()):
+        job.snapshot()
+    if not watched:
+        return
+    solve = running_solve(visitor)
+    if solve is None or (state := solve.snapshot()).finished:
+        st.toast("The solve has ended. Its plan is on the Results page.", icon=":material/flag:")
+        st.rerun()
+    fraction, text = describe_job(state, solve.case.parameters.currency)
+    st.progress(fraction, plain(text))

@@ -1,0 +1,107 @@
+"""A visitor's solve in the worker pool, from the click to the kept run."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, replace
+
+from pesd.jobs.job import Job, JobState
+from pesd.jobs.shared import shared_pool
+from pesd.model.case import Case
+from pesd.model.plan import Plan
+from pesd.model.result import HistoryPoint, Result
+from pesd.model.settings import Settings
+from pesd.network.evaluation import evaluate
+from pesd.ui.tasks import solve_task
+from pesd.ui.visitor import Run, Visitor
+
+_KEY = "solve"
+_FAILURE = "solve-failure"
+
+
+@dataclass(eq=False)
+class Solve:
+    """`then_results` takes the visitor from the Solve page to Results when it ends."""
+
+    job: Job
+    case: Case
+    settings: Settings
+    then_results: bool = False
+    stopping: bool = False
+
+    def snapshot(self) -> JobState:
+        return self.job.snapshot()
+
+    def stop(self) -> None:
+        self.stopping = True
+        self.job.stop()
+
+
+def running_solve(visitor: Visitor) -> Solve | None:
+    solve = visitor.jobs.get(_KEY)
+    return solve if isinstance(solve, Solve) else None
+
+
+def last_failure(visitor: Visitor) -> str:
+    """Why the latest solve left no run, if it left none."""
+    return str(visitor.data.get(_FAILURE, ""))
+
+
+def start_solve(visitor: Visitor, *, start: Plan | None = None, then_results: bool = False) -> None:
+    """Solve the current case, unless a solve is under way. Raises QueueFull."""
+    with visitor.lock:
+        if running_solve(visitor):
+            return
+        settings = replace(visitor.settings, workers=1)
+        job = shared_pool().submit(solve_task, visitor.case, start=start, **asdict(settings))
+        visitor.jobs[_KEY] = Solve(job, visitor.case, settings, then_results)
+        visitor.data.pop(_FAILURE, None)
+
+
+def collect_solve(visitor: Visitor) -> Run | None:
+    """If the solve has ended, keep what it found as a run."""
+    with visitor.lock:
+        solve = running_solve(visitor)
+        if solve is None or not (state := solve.snapshot()).finished:
+            return None
+        del visitor.jobs[_KEY]
+        result = state.result or best_so_far(solve, state)
+        if result is None:
+            visitor.data[_FAILURE] = state.error or "The solve ended before it had found a plan."
+            return None
+        # The worker sent back a copy of the case, which need not be held twice.
+        return visitor.keep(replace(result, case=solve.case), note=_note(state))
+
+
+def best_so_far(solve: Solve, state: JobState) -> Result | None:
+    """The last plan that the worker reported, checked and priced again here."""
+    progress = state.progress
+    if progress is None or progress.best_plan is None:
+        return None
+    return replace(
+        evaluate(solve.case, progress.best_plan),
+        lower_bound=progress.lower_bound,
+        bound_note="" if progress.lower_bound is not None else "The solve ended before a bound.",
+        settings=solve.settings,
+        seconds=progress.seconds,
+        iterations=progress.iterations,
+        stop_reason="stopped",
+        history=history_of(state),
+    )
+
+
+def history_of(state: JobState) -> tuple[HistoryPoint, ...]:
+    return tuple(
+        HistoryPoint(p.seconds, p.best_cost if p.feasible else None, p.lower_bound)
+        for p in state.history
+    )
+
+
+def _note(state: JobState) -> str:
+    if state.error:
+        return f"{state.error} The best plan so far was kept."
+    if state.capped:
+        seconds = shared_pool().max_seconds
+        return f"This server ends a solve after {seconds:,.0f} s. The best plan so far was kept."
+    if state.abandoned:
+        return "The solve ended because no page was open. The best plan so far was kept."
+    return ""

@@ -1,0 +1,157 @@
+"""One visitor's work: the case with its undo history, the settings, the runs and the jobs."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, Protocol
+
+from pesd.io.cases import load_case
+from pesd.model.case import Case
+from pesd.model.problems import Problem
+from pesd.model.result import Result
+from pesd.model.settings import Settings
+
+FIRST_CASE = "node54"
+MOST_RUNS = 30
+MOST_UNDO_STEPS = 30
+MOST_ROWS = 100_000
+"""Nodes and routes in one visitor's runs, and again in the undo history. A row is under 1 kB."""
+
+Tables = Mapping[str, list[dict[str, Any]]]
+
+
+class Watched(Protocol):
+    """A job or a study, which ends if nobody looks at it."""
+
+    def snapshot(self) -> Any: ...
+
+    def stop(self) -> None: ...
+
+
+@dataclass(eq=False)
+class Run:
+    """A kept result. `note` says what cut its solve short."""
+
+    number: int
+    name: str
+    result: Result
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Edition:
+    """The case at one step of the undo history.
+
+    `loaded` is the case as it was opened, and `bundled` its name if it came with PESD.
+    `draft` holds edited tables that are not a valid case, and `problems` says why.
+    """
+
+    case: Case
+    loaded: Case
+    bundled: str | None = None
+    draft: Tables | None = None
+    problems: tuple[Problem, ...] = ()
+
+
+@cache
+def bundled_case(name: str) -> Case:
+    """Cases are immutable, so all visitors share these."""
+    return load_case(name)
+
+
+def rows_in(case: Case) -> int:
+    return len(case.nodes) + len(case.branches)
+
+
+def _first_edition() -> list[Edition]:
+    return [Edition(bundled_case(FIRST_CASE), bundled_case(FIRST_CASE), FIRST_CASE)]
+
+
+@dataclass(eq=False)
+class Visitor:
+    """`data` is for whatever else a page wants to outlive a reload. `jobs` are kept alive."""
+
+    editions: list[Edition] = field(default_factory=_first_edition)
+    settings: Settings = field(default_factory=Settings)
+    runs: list[Run] = field(default_factory=list)
+    shown: Run | None = None
+    jobs: dict[str, Watched] = field(default_factory=dict)
+    data: dict[str, Any] = field(default_factory=dict)
+    revision: int = 0
+    runs_made: int = 0
+    seen_at: float = field(default_factory=time.monotonic)
+    lock: threading.RLock = field(default_factory=threading.RLock)
+
+    @property
+    def edition(self) -> Edition:
+        return self.editions[-1]
+
+    @property
+    def case(self) -> Case:
+        """The latest valid case, with the visitor's parameters."""
+        return self.edition.case
+
+    @property
+    def rows(self) -> int:
+        """A measure of the memory held. Cases that share their tables count once."""
+        return _distinct_rows(self.editions) + sum(rows_in(run.result.case) for run in self.runs)
+
+    def open_case(self, case: Case, bundled: str | None = None) -> None:
+        """Start on another case. Undo brings back the one before."""
+        self.push(Edition(case, bundled_case(bundled) if bundled else case, bundled))
+
+    def change_case(self, case: Case) -> None:
+        """Go on with a changed form of the same case."""
+        if case != self.case or self.edition.draft:
+            self.push(Edition(case, self.edition.loaded, self.edition.bundled))
+
+    def push(self, edition: Edition) -> None:
+        with self.lock:
+            self.editions.append(edition)
+            self.revision += 1
+            while len(self.editions) > MOST_UNDO_STEPS + 1 or (
+                len(self.editions) > 2 and _distinct_rows(self.editions) > MOST_ROWS
+            ):
+                del self.editions[0]
+
+    def undo(self) -> None:
+        with self.lock:
+            if len(self.editions) > 1:
+                self.editions.pop()
+                self.revision += 1
+
+    def keep(self, result: Result, name: str = "", note: str = "") -> Run:
+        """Keep a result as a run and make it the one that Results shows. Old runs make room."""
+        with self.lock:
+            self.runs_made += 1
+            self.shown = Run(self.runs_made, name or f"Run {self.runs_made}", result, note)
+            self.runs.append(self.shown)
+            while len(self.runs) > MOST_RUNS or (
+                len(self.runs) > 2 and sum(rows_in(r.result.case) for r in self.runs) > MOST_ROWS
+            ):
+                del self.runs[0]
+            return self.shown
+
+    def delete(self, run: Run) -> None:
+        with self.lock:
+            self.runs = [other for other in self.runs if other is not run]
+            if self.shown is run:
+                self.shown = self.runs[-1] if self.runs else None
+
+    def result_for_case(self) -> Result | None:
+        """The latest kept result for exactly the current case and parameters."""
+        return next((r.result for r in reversed(self.runs) if r.result.case == self.case), None)
+
+    def stop_jobs(self) -> None:
+        for job in list(self.jobs.values()):
+            job.stop()
+
+
+def _distinct_rows(editions: list[Edition]) -> int:
+    cases = {id(e.case.nodes): rows_in(e.case) for e in editions}
+    drafts = {id(e.draft): sum(map(len, e.draft.values())) for e in editions if e.draft}
+    return sum(cases.values()) + sum(drafts.values())

@@ -1,0 +1,57 @@
+"""Widgets whose value lives in the visitor's work, so that it outlives a page and a reload."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pesd.ui.visitors import current_visitor
+
+T = TypeVar("T")
+
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "geojson": "application/geo+json",
+    "html": "text/html",
+    "json": "application/json",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
+}
+
+
+def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and hands each change to `on_change`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def remembered(key: str, default: Any, options: Any = None) -> dict[str, Any]:
+    """Arguments for a widget whose value is kept in `visitor.data[key]`."""
+    data = current_visitor().data
+    value = data.get(key, default)
+    if options is not None and value not in options:
+        value = default
+    return bound(key, value, lambda new: data.__setitem__(key, new))
+
+
+def memo(key: str, inputs: tuple[Any, ...], build: Callable[[], T]) -> T:
+    """The last value built under `key`, while the inputs stay the same. It lasts a connection."""
+    store = st.session_state.setdefault("memos", {})
+    if key not in store or not _same(store[key][0], inputs):
+        store[key] = (inputs, build())
+    return store[key][1]
+
+
+def download(label: str, build: Callable[[], bytes], stem: str, suffix: str, **rest: Any) -> None:
+    """A download that is built only when it is clicked. `build` cannot use the page's state."""
+    name = re.sub(r"[^\w-]+", "-", stem).strip("-")[:60] or "pesd"
+    options: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"} | rest
+    st.download_button(label, build, f"{name}.{suffix}", _MEDIA_TYPES[suffix], **options)
+
+
+def _same(old: tuple[Any, ...], new: tuple[Any, ...]) -> bool:
+    return len(old) == len(new) and all(a is b or a == b for a, b in zip(old, new, strict=True))

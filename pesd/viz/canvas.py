@@ -1,0 +1,105 @@
+"""A case's nodes and routes fitted to a rectangle of pixels."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections import Counter
+from itertools import combinations
+
+from pesd.model.case import Case
+from pesd.model.layout import positions
+from pesd.viz.drawing import Point
+
+XY = tuple[float, float]
+
+DASH_PATTERNS = {"solid": (0.0, 0.0), "dashed": (2.6, 1.6), "dotted": (1.0, 2.0)}
+"""Lengths of the dash and of the gap, in stroke widths."""
+
+_MARGIN_PX = 26
+_BUBBLE_RADIUS_PX = 10.5
+_MOST_BUBBLES = 120
+_BOW = 0.12
+
+
+class Canvas:
+    """Places are pixels from the centre, with y upwards. Longitude and latitude go by Mercator.
+
+    With room to spare, a node is a bubble with its id inside. Otherwise it is a dot, and dots
+    and strokes get thinner as the network gets denser.
+    """
+
+    def __init__(self, case: Case, width: float, height: float) -> None:
+        layout = positions(case)
+        self.case, self.kind = case, layout.kind
+        flat = layout.xy
+        if self.kind == "lonlat":
+            flat = {node: (lon, _mercator(lat)) for node, (lon, lat) in flat.items()}
+        xs, ys = zip(*flat.values(), strict=True)
+        spans = (max(xs) - min(xs), max(ys) - min(ys))
+        rooms = (max(width - 2 * _MARGIN_PX, 20), max(height - 2 * _MARGIN_PX, 20))
+        fits = [room / span for room, span in zip(rooms, spans, strict=True) if span > 0]
+        self.scale = min(fits, default=1.0)
+        self.centre = (min(xs) + spans[0] / 2, min(ys) + spans[1] / 2)
+        self.extent_px = (spans[0] * self.scale, spans[1] * self.scale)
+        self.places = {
+            node: ((x - self.centre[0]) * self.scale, (y - self.centre[1]) * self.scale)
+            for node, (x, y) in flat.items()
+        }
+        self._bows = _bows(case)
+        ends = ((self.places[b.from_node], self.places[b.to_node]) for b in case.branches)
+        typical_px = statistics.median([math.dist(*pair) for pair in ends] or [100.0])
+        self.weight = min(1.0, max(0.42, (typical_px / 36) ** 0.6))
+        self.bubbles = self._has_room_for_bubbles()
+
+    def path(self, branch_id: str) -> list[XY]:
+        """Two ends, with a bend between them that keeps parallel routes apart."""
+        branch = self.case.branch_by_id[branch_id]
+        start, end = (self.places[node] for node in sorted((branch.from_node, branch.to_node)))
+        if not (bow := self._bows.get(branch_id)):
+            return [start, end]
+        (x0, y0), (x1, y1) = start, end
+        return [start, ((x0 + x1) / 2 - bow * (y1 - y0), (y0 + y1) / 2 + bow * (x1 - x0)), end]
+
+    def middle(self, branch_id: str) -> XY:
+        start, *bend, end = self.path(branch_id)
+        return bend[0] if bend else ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
+
+    def stroke_px(self, width: float) -> float:
+        return max(1.0, width * self.weight)
+
+    def radius_px(self, point: Point) -> float:
+        if point.marker.shape == "ring":
+            around_box = point.node in self.case.sites
+            return 22.0 if around_box else 15.0 if self.bubbles else 9 * self.weight
+        if self.bubbles:
+            return _BUBBLE_RADIUS_PX * max(1.0, point.size**0.5)
+        return 4.2 * self.weight**1.3 * point.size
+
+    def lonlat(self, place: XY) -> XY:
+        x, y = (self.centre[axis] + place[axis] / self.scale for axis in (0, 1))
+        return x, math.degrees(math.atan(math.sinh(math.radians(y))))
+
+    def _has_room_for_bubbles(self) -> bool:
+        plain = (node for node in self.places if node not in self.case.sites)
+        if len(self.places) > _MOST_BUBBLES or any(len(node) > 3 for node in plain):
+            return False
+        gaps = [math.dist(*pair) for pair in combinations(self.places.values(), 2)]
+        touching = sum(gap < 2.5 * _BUBBLE_RADIUS_PX for gap in gaps)
+        return touching <= len(self.places) / 6 and min(gaps, default=99) > 1.6 * _BUBBLE_RADIUS_PX
+
+
+def _mercator(lat: float) -> float:
+    return math.degrees(math.asinh(math.tan(math.radians(max(-85.0, min(85.0, lat))))))
+
+
+def _bows(case: Case) -> dict[str, float]:
+    """How far each repeated route bends from the straight line, to alternate sides."""
+    seen: Counter[frozenset[str]] = Counter()
+    bows = {}
+    for branch in case.branches:
+        ends = frozenset((branch.from_node, branch.to_node))
+        if earlier := seen[ends]:
+            bows[branch.id] = _BOW * math.ceil(earlier / 2) * (-1) ** earlier
+        seen[ends] += 1
+    return bows

@@ -1,0 +1,36 @@
+"""A map's legend as HTML that needs no style sheet."""
+
+from __future__ import annotations
+
+from html import escape
+
+from pesd.viz.drawing import Drawing, Marker, Stroke
+from pesd.viz.formats import shorten
+from pesd.viz.palette import Palette
+
+SCHEMATIC = "Schematic drawing: the case has no coordinates."
+
+
+def legend_html(drawing: Drawing, palette: Palette, note: str = "") -> str:
+    entries = [
+        '<span style="display:inline-flex;align-items:center;gap:.4em">'
+        f'<span style="flex:none;box-sizing:border-box;{_swatch(style, palette)}"></span>'
+        f"{escape(shorten(style.legend, 48))}</span>"
+        for style in drawing.legend
+    ]
+    if note:
+        entries.append(f"<em>{escape(note)}</em>")
+    layout = "display:flex;flex-wrap:wrap;gap:.1em 1.1em;font-size:.875rem"
+    return f'<div class="legend" style="{layout}">{"".join(entries)}</div>'
+
+
+def _swatch(style: Stroke | Marker, palette: Palette) -> str:
+    if isinstance(style, Stroke):
+        line = f"{max(2, style.width):g}px {style.dash} {palette[style.colour]}"
+        return f"width:28px;border-top:{line};opacity:{style.opacity:g}"
+    size, corner = {"dot": (12, "50%"), "ring": (17, "50%"), "box": (15, "0")}[style.shape]
+    fill = palette[style.fill] + ("33" if style.shape == "ring" else "")
+    return (
+        f"width:{size}px;height:{size}px;border-radius:{corner};background:{fill};"
+        f"border:{style.outline_width:g}px solid {palette[style.outline]}"
+    )

@@ -1,0 +1,163 @@
+"""The drawings of a case, of a plan, and of what differs between two plans."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pesd.model.case import Case, Node
+from pesd.model.result import Result
+from pesd.viz import styles
+from pesd.viz.colourings import COLOURINGS
+from pesd.viz.drawing import Drawing, Marker, Point, Route, Stroke
+from pesd.viz.facts import Facts
+from pesd.viz.formats import quantity
+
+_SAME = Stroke("In both", "muted", 2.5)
+_NEITHER = Stroke("In neither", "faint", 1.5, "dotted")
+_OTHER_CONDUCTOR = Stroke("Other conductor", "pink", 7, "dotted")
+_SAME_SUBSTATION = Marker("Same substation", "slate", "slate", "box")
+_OTHER_SIZE = Marker("Other size", "pink", "ink", "box", 3)
+
+
+def case_drawing(case: Case) -> Drawing:
+    """Loads by size, existing circuits, possible routes and substation sites."""
+    facts = Facts(case)
+    routes = (
+        Route(
+            branch.id,
+            styles.EXISTING if branch.existing_conductor else styles.CANDIDATE,
+            facts.route_tooltip(branch.id),
+        )
+        for branch in sorted(case.branches, key=lambda b: b.existing_conductor is not None)
+    )
+    largest_kw = max(abs(node.p_kw) for node in case.nodes) or 1.0
+    points = (
+        replace(point, size=0.75 + 0.85 * (abs(node.p_kw) / largest_kw) ** 0.5)
+        for node, point in zip(case.nodes, node_points(case), strict=True)
+    )
+    return Drawing(case, tuple(routes), tuple(points), styles.LEGEND_ORDER)
+
+
+def plan_drawing(result: Result, colour_by: str = "action") -> Drawing:
+    """A plan, styled by one of COLOURINGS, with its violations and their causes marked."""
+    case, facts = result.case, Facts(result.case, result)
+    colouring = COLOURINGS[colour_by](result)
+    idle = (
+        (branch.id, styles.OPENED if branch.existing_conductor else styles.UNUSED)
+        for branch in case.branches
+        if branch.id not in colouring.strokes
+    )
+    branches, nodes = _troubled(result)
+    routes = (
+        *(Route(branch, styles.VIOLATED_ROUTE) for branch in branches),
+        *(Route(b, s, facts.route_tooltip(b)) for b, s in (*idle, *colouring.strokes.items())),
+    )
+    points = (*(Point(node, styles.VIOLATED_NODE) for node in nodes), *node_points(case, result))
+    return Drawing(case, routes, points, (*colouring.order, *styles.LEGEND_ORDER))
+
+
+def difference_drawing(
+    first: Result, second: Result, names: tuple[str, str] = ("A", "B")
+) -> Drawing:
+    """What only one plan has. Routes and nodes are matched by id, so the cases may differ."""
+    case = _union(first.case, second.case)
+    only = (
+        Stroke(f"Only in {names[0]}", "orange", 6, "dashed"),
+        Stroke(f"Only in {names[1]}", "blue", 6),
+    )
+    sites = (
+        Marker(f"Substation only in {names[0]}", "orange", "orange", "box"),
+        Marker(f"Substation only in {names[1]}", "blue", "ink", "box", 3),
+    )
+    order = (*only, _OTHER_CONDUCTOR, _SAME, _NEITHER, *sites, _OTHER_SIZE, _SAME_SUBSTATION)
+    routes = sorted(
+        _differing_routes(case, (first, second), names, only), key=lambda r: r.stroke.width
+    )
+    points = _differing_points(case, (first, second), names, sites)
+    return Drawing(case, tuple(routes), tuple(points), (*order, *styles.LEGEND_ORDER))
+
+
+def node_points(case: Case, result: Result | None = None) -> tuple[Point, ...]:
+    """Every node in the case's order, with the usual markers and tooltips."""
+    facts = Facts(case, result)
+    added = {site.node for site in result.plan.substations if site.added_kva} if result else None
+    return tuple(
+        Point(node.id, _marker(case, node, added), facts.node_tooltip(node.id))
+        for node in case.nodes
+    )
+
+
+def _marker(case: Case, node: Node, added: set[str] | None) -> Marker:
+    if node.id not in case.sites:
+        if node.p_kw < 0:
+            return styles.GENERATOR
+        return styles.LOAD if node.must_be_served else styles.JUNCTION
+    exists = case.sites[node.id][0].existing_kva > 0
+    if added and node.id in added:
+        return styles.EXPANDED_SUBSTATION if exists else styles.BUILT_SUBSTATION
+    if exists:
+        return styles.EXISTING_SUBSTATION
+    return styles.SITE if added is None else styles.UNBUILT_SITE
+
+
+def _troubled(result: Result) -> tuple[list[str], list[str]]:
+    """The branches and nodes that a violation names, or else those that a cause names."""
+    branches = [violation.branch for violation in result.violations]
+    nodes = [violation.node for violation in result.violations if not violation.branch]
+    if not any((*branches, *nodes)) and result.diagnosis:
+        branches = [branch for cause in result.diagnosis.causes for branch in cause.branches]
+        nodes = [node for cause in result.diagnosis.causes for node in cause.nodes]
+    return (
+        [b for b in dict.fromkeys(branches) if b is not None and b in result.case.branch_by_id],
+        [n for n in dict.fromkeys(nodes) if n is not None and n in result.case.node_by_id],
+    )
+
+
+def _union(first: Case, second: Case) -> Case:
+    """The second case, with what only the first one has. It is for drawing alone."""
+    if first.nodes == second.nodes and first.branches == second.branches:
+        return second
+    return replace(
+        second,
+        nodes=tuple((first.node_by_id | second.node_by_id).values()),
+        branches=tuple((first.branch_by_id | second.branch_by_id).values()),
+        substations=tuple(row for rows in (first.sites | second.sites).values() for row in rows),
+    )
+
+
+def _differing_routes(
+    case: Case, results: tuple[Result, Result], names: tuple[str, str], only: tuple[Stroke, Stroke]
+) -> Iterator[Route]:
+    plans = [{c.branch: c.conductor for c in result.plan.circuits} for result in results]
+    for branch in case.branches:
+        one, other = (plan.get(branch.id) for plan in plans)
+        if one == other:
+            stroke = _NEITHER if one is None else _SAME
+        else:
+            stroke = only[0] if other is None else only[1] if one is None else _OTHER_CONDUCTOR
+        states = ("not used" if used is None else f"conductor {used}" for used in (one, other))
+        lines = (f"{name}: {state}" for name, state in zip(names, states, strict=True))
+        yield Route(branch.id, stroke, "\n".join((f"Route {branch.id}", *lines)))
+
+
+def _differing_points(
+    case: Case, results: tuple[Result, Result], names: tuple[str, str], only: tuple[Marker, Marker]
+) -> Iterator[Point]:
+    for point in node_points(case):
+        if point.node not in case.sites:
+            yield point
+            continue
+        one, other = (_capacity_kva(result, point.node) for result in results)
+        if one == other:
+            marker = _SAME_SUBSTATION if one else styles.UNBUILT_SITE
+        else:
+            marker = only[0] if not other else only[1] if not one else _OTHER_SIZE
+        states = (quantity(kva, "kVA") if kva else "not built" for kva in (one, other))
+        lines = (f"{name}: {state}" for name, state in zip(names, states, strict=True))
+        yield Point(point.node, marker, "\n".join((f"Substation {point.node}", *lines)))
+
+
+def _capacity_kva(result: Result, node: str) -> float:
+    existing = max((row.existing_kva for row in result.case.sites.get(node, ())), default=0.0)
+    return existing + sum(site.added_kva for site in result.plan.substations if site.node == node)

@@ -1,0 +1,28 @@
+"""The strokes and markers that mean the same on every map."""
+
+from pesd.viz.drawing import Marker, Stroke
+
+BUILT = Stroke("Built", "blue", 5)
+KEPT = Stroke("Kept", "slate", 2.5)
+RECONDUCTORED = Stroke("Reconductored", "orange", 6, "dashed")
+OPENED = Stroke("Opened", "muted", 2.5, "dashed")
+UNUSED = Stroke("Unused route", "muted", 1.5, "dotted")
+EXISTING = Stroke("Existing circuit", "slate", 3.5)
+CANDIDATE = Stroke("Possible route", "blue", 2, "dashed")
+VIOLATED_ROUTE = Stroke("Violation on a circuit", "red", 15, opacity=0.45)
+
+LOAD = Marker("Load")
+GENERATOR = Marker("Generation", "green", "ink", outline_width=2.5)
+JUNCTION = Marker("No demand", "faint", "faint", outline_width=0)
+EXISTING_SUBSTATION = Marker("Existing substation", "ink", "ink", "box")
+BUILT_SUBSTATION = Marker("Built substation", "blue", "blue", "box")
+EXPANDED_SUBSTATION = Marker("Expanded substation", "orange", "ink", "box", 3)
+SITE = Marker("Possible site", "paper", "blue", "box", 2)
+UNBUILT_SITE = Marker("Site not built", "paper", "muted", "box", 1)
+VIOLATED_NODE = Marker("Violation at a node", "red", "red", "ring", 2.5)
+
+LEGEND_ORDER = (
+    *(BUILT, RECONDUCTORED, KEPT, OPENED, UNUSED, EXISTING, CANDIDATE),
+    *(BUILT_SUBSTATION, EXPANDED_SUBSTATION, EXISTING_SUBSTATION, SITE, UNBUILT_SITE),
+    *(LOAD, GENERATOR, JUNCTION, VIOLATED_ROUTE, VIOLATED_NODE),
+)

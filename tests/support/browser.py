@@ -1,0 +1,176 @@
+"""A dashboard server on loopback, a Chromium to visit it, and checks that wait without sleeping."""
+
+import io
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from pesd.viz.canvas import Canvas
+from pesd.viz.palette import LIGHT, rgba
+
+PATIENCE_SECONDS = 90
+DESKTOP = {"width": 1366, "height": 768}
+PHONE = {"width": 390, "height": 800}
+CHROMIUM_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+    "--enable-unsafe-swiftshader",
+    # No name resolves, so a page that tried to leave loopback could not.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    """PESD_TEST_PORT, if it is set."""
+    with socket.create_server(("127.0.0.1", int(os.environ.get("PESD_TEST_PORT", 0)))) as probe:
+        return probe.getsockname()[1]
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+
+
+@contextmanager
+def serve(folder, port=None, **environment):
+    """`pesd app`, started in a folder that is not the checkout."""
+    port = port or free_port()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "pesd", "app", "--port", str(port), "--no-browser"],
+        cwd=folder,
+        env=os.environ | environment,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+    try:
+        url = f"http://127.0.0.1:{port}"
+        assert url in process.stdout.readline()
+        yield Server(url, process)
+    finally:
+        process.terminate()
+        try:
+            process.communicate(timeout=30)
+        finally:
+            process.kill()
+
+
+class Visit:
+    """One visitor's browser, which notes every request that leaves loopback."""
+
+    def __init__(self, browser, url, viewport=DESKTOP, dark=False):
+        self.url = url
+        self.outside = []
+        self.context = browser.new_context(
+            viewport=viewport, color_scheme="dark" if dark else "light", reduced_motion="reduce"
+        )
+        self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.context.on("request", self._note)
+        self.page = self.context.new_page()
+
+    def _note(self, request):
+        parts = urlsplit(request.url)
+        if parts.scheme not in ("data", "blob", "file") and parts.hostname != "127.0.0.1":
+            self.outside.append(request.url)
+
+    def open(self, path=""):
+        """Load a page by its address, such as 'Results' or 'Case?case=node23'."""
+        self.page.goto(f"{self.url}/{path}")
+        return self._arrive(path.partition("?")[0] or "Home")
+
+    def go(self, name):
+        """Follow the sidebar's link."""
+        self.page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
+        return self._arrive(name)
+
+    def _arrive(self, name):
+        expect(self.page).to_have_title(f"{name} · PESD")
+        expect(self.page.locator(".st-key-heading h1")).to_be_visible()
+        settle(self.page)
+        return self.page
+
+    def close(self):
+        self.context.close()
+
+
+def settle(page):
+    """Wait until the script has run, and check that it raised nothing."""
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.locator('[data-stale="true"]')).to_have_count(0)
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def until(condition, what):
+    """Poll something that Playwright cannot wait for by itself, and return its value."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
+        time.sleep(0.1)
+    return value
+
+
+def map_of(page, index=0):
+    return page.get_by_test_id("stDeckGlJsonChart").nth(index)
+
+
+def pixels_in(locator, colour):
+    """How many pixels of an element have this '#rrggbb' colour."""
+    image = np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB"), dtype=int)
+    return int((np.abs(image - rgba(colour)[:3]).max(axis=2) <= 12).sum())
+
+
+def assert_map_drew(page, colour="blue", *, index=0, palette=LIGHT, least=150):
+    """Wait until the map's own pixels show strokes of this palette colour."""
+    expect(map_of(page, index).locator("canvas").first).to_be_visible()
+    until(lambda: pixels_in(map_of(page, index), palette[colour]) >= least, f"{colour} on the map")
+
+
+def click_on_map(page, case, *, route=None, node=None, index=0):
+    """Click a node, or the middle of a route, on a map that has drawn and has not been moved."""
+    chart = map_of(page, index)
+    chart.scroll_into_view_if_needed()
+    box = chart.bounding_box()
+    canvas = Canvas(case, box["width"], box["height"])
+    x, y = canvas.middle(route) if route else canvas.places[node]
+    position = {"x": box["width"] / 2 + x, "y": box["height"] / 2 - y}
+    chart.hover(position=position)
+    expect(chart.locator(".deck-tooltip")).to_contain_text(route or node)
+    chart.click(position=position)
+
+
+def assert_fits(page):
+    """Nothing makes the page scroll sideways."""
+    widths = page.get_by_test_id("stMain").evaluate("main => [main.scrollWidth, main.clientWidth]")
+    assert widths[0] <= widths[1], widths
+
+
+def downloaded(page, label):
+    """The file name and the bytes that a download button gives."""
+    with page.expect_download() as event:
+        page.get_by_role("button", name=label).click()
+    return event.value.suggested_filename, event.value.path().read_bytes()
+
+
+def downloaded_json(page, label):
+    return json.loads(downloaded(page, label)[1])
