@@ -31,10 +31,8 @@ def add_set(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load(args: argparse.Namespace) -> Case:
-    """The case with `--set` applied. Its notices go to standard error."""
-    from pesd.io.cases import load_case
-
+def overrides(args: argparse.Namespace) -> dict[str, str]:
+    """The values of `--set`, by name."""
     values = {}
     for assignment in getattr(args, "set", ()):
         name, equals, value = assignment.partition("=")
@@ -42,7 +40,18 @@ def load(args: argparse.Namespace) -> Case:
             cure = "Write NAME=VALUE, as in energy_cost_per_kwh=0.2."
             raise InputError(Problem(f"--set {assignment} gives no value.", cure))
         values[name.strip()] = value
-    case = load_case(args.case, **values)
+    return values
+
+
+def load(args: argparse.Namespace) -> Case:
+    """The case with `--set` applied. Its notices go to standard error."""
+    from pesd.io.cases import load_case
+
+    case = load_case(args.case, **overrides(args))
     for notice in case.notices:
         print(f"note: {printable(str(notice))}", file=sys.stderr)
     return case
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON document")

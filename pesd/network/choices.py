@@ -35,6 +35,11 @@ def to_choice(network: Network, plan: Plan) -> Choice:
     return choice
 
 
+def nearest_choice(network: Network, plan: Plan) -> Choice:
+    """As much of a plan as the case offers: for a warm start on a changed case."""
+    return Choice(_options(network, plan, []), _sizes(network, plan, []))
+
+
 def _options(network: Network, plan: Plan, problems: list[Problem]) -> Ints:
     index = {branch.id: b for b, branch in enumerate(network.case.branches)}
     chosen = np.full(network.branch_count, NONE, np.int64)

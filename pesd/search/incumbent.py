@@ -8,6 +8,7 @@ import threading
 from pesd.model.result import Result
 from pesd.network.arrays import Choice, Network
 from pesd.network.evaluation import evaluate_choice
+from pesd.network.idle import keep_idle_circuits
 
 
 class Incumbent:
@@ -32,11 +33,11 @@ class Incumbent:
 
     def offer(self, choice: Choice) -> bool:
         """Whether the plan is the new best."""
-        return self._keep(choice, evaluate_choice(self.network, choice))
+        return self._keep(*self._check(choice))
 
     def note_construction(self, choice: Choice) -> None:
         """Offer a constructed plan, and remember the cost of the first."""
-        result = evaluate_choice(self.network, choice)
+        choice, result = self._check(choice)
         with self._lock:
             if not self._constructed and result.cost and result.feasible:
                 self.construction_cost = result.cost.total
@@ -47,12 +48,15 @@ class Incumbent:
         with self._lock:
             self.iterations += 1
 
+    def _check(self, choice: Choice) -> tuple[Choice, Result]:
+        choice = keep_idle_circuits(self.network, choice)
+        return choice, evaluate_choice(self.network, choice)
+
     def _keep(self, choice: Choice, result: Result) -> bool:
         # Ties are broken by the plan itself, so the order of the offers does not matter.
         key = (result.rank, choice.option.tobytes(), choice.size.tobytes())
         with self._lock:
             if self.result is not None and key >= self._key:
                 return False
-            self.choice = Choice(choice.option.copy(), choice.size.copy())
-            self.result, self._key = result, key
+            self.choice, self.result, self._key = choice, result, key
             return True

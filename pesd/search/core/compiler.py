@@ -21,6 +21,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _FINGERPRINT = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
+_entries: list[Any] = []
+
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
@@ -31,20 +33,28 @@ def entry(function: Function) -> Function:
     """Compile a function that Python calls, and cache it wherever that is possible."""
     function.__qualname__ += f"_{_FINGERPRINT}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
         folder = _private_temporary_folder()
-    if folder is not None:
-        numba.config.CACHE_DIR = str(folder)
-    return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        if folder is not None:
+            numba.config.CACHE_DIR = str(folder)
+        compiled = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+    _entries.append(compiled)
+    return cast(Function, compiled)
 
 
-def is_compiled(function: Any) -> bool:
-    """Whether an entry can run without compiling: it is loaded already, or in the cache."""
-    if function.signatures:
-        return True
-    folder = function.stats.cache_path
-    return folder is not None and any(Path(folder).glob(f"*{function.py_func.__qualname__}*.nbc"))
+def entries_loaded() -> bool:
+    return all(compiled.signatures for compiled in _entries)
+
+
+def entries_cached() -> bool:
+    """Whether every entry can run without compiling."""
+    return all(compiled.signatures or _is_on_disk(compiled) for compiled in _entries)
+
+
+def _is_on_disk(compiled: Any) -> bool:
+    folder, name = compiled.stats.cache_path, compiled.py_func.__qualname__
+    return folder is not None and any(Path(folder).glob(f"*{name}*.nbc"))
 
 
 def _private_temporary_folder() -> Path | None:

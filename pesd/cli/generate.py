@@ -1,0 +1,30 @@
+"""`pesd generate`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from pesd.cli.options import printable
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "generate", help="make a synthetic town", description="Make a synthetic town of any size."
+    )
+    add = parser.add_argument
+    add("nodes", type=int, metavar="NODES", help="number of nodes")
+    add("out", metavar="OUT", help="a folder, or a .json, .zip or .xlsx file")
+    add("--seed", type=int, default=0, metavar="N", help="another seed gives another town")
+    add("--generation", type=float, default=0.0, metavar="SHARE", help="as a share of the demand")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from pesd.io.cases import save_case
+    from pesd.model.generator import generate_case
+
+    case = generate_case(args.nodes, args.seed, generation=args.generation)
+    save_case(case, args.out)
+    print(f"Saved {printable(args.out)}: {len(case.nodes):,} nodes, {len(case.branches):,} routes")
+    return 0

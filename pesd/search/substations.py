@@ -1,0 +1,90 @@
+"""The substation neighbourhoods of the upper level, with the capacity filter and tabu list."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from pesd.network.arrays import Network
+from pesd.search.core.state import OUTSIDE, ROOT, TUNE, State
+
+Move = tuple[tuple[int, int], ...]
+"""Pairs of a site and the size to hold it at, as the core numbers them."""
+
+DOWN, UP = -1, 1
+# Close or shrink one site; open or enlarge one; swap; two for one; one for two.
+_NEIGHBOURHOODS = ((DOWN,), (UP,), (DOWN, UP), (UP, DOWN), (DOWN, UP, DOWN), (DOWN, UP, UP))
+_DRAWS = 40
+
+
+class SubstationMoves:
+    """Draws moves among neighbouring sites. A move is tabu until one of its sites changes."""
+
+    def __init__(self, network: Network, state: State, rng: np.random.Generator) -> None:
+        self._network, self._state, self._rng = network, state, rng
+        self._first = state.sites["first_size"].tolist()
+        self._end = state.sites["end_size"].tolist()
+        self._capacity = state.sizes["capacity"].tolist()
+        self._largest = [self._capacity[end - 1] for end in self._end]
+        self._spare = sum(self._largest) - math.hypot(network.p.sum(), network.q.sum())
+        self._existing = network.site_existing.tolist()
+        self._tabu: set[tuple[tuple[int, int, int], ...]] = set()
+
+    def forget(self) -> None:
+        self._tabu.clear()
+
+    def draw(self) -> Move | None:
+        """None when every move drawn was tabu or short of capacity."""
+        roots = self._state.tree[self._network.site_node]
+        reached = np.flatnonzero(roots["via"] != OUTSIDE)
+        live = (roots["via"] == ROOT) & ((roots["needed"] > 0) | self._network.site_existing)
+        present = np.where(live, roots["option"], self._first).tolist()
+        troubled = self._troubled_sites()
+        for _ in range(_DRAWS if len(reached) else 0):
+            urgent = len(troubled) > 0 and self._rng.random() < 0.5
+            sites = self._rng.permutation(self._near(self._pick(troubled if urgent else reached)))
+            directions = (UP,) if urgent else _NEIGHBOURHOODS[self._pick(len(_NEIGHBOURHOODS))]
+            move = self._move(sites.tolist(), directions, present)
+            key = tuple(sorted((site, present[site], size) for site, size in move))
+            if move and key not in self._tabu and self._has_capacity(move):
+                self._tabu.add(key)
+                return move
+        return None
+
+    def _pick(self, choices: int | np.ndarray) -> int:
+        if isinstance(choices, int):
+            return int(self._rng.integers(choices))
+        return int(choices[self._rng.integers(len(choices))])
+
+    def _move(self, sites: list[int], directions: tuple[int, ...], present: list[int]) -> Move:
+        move: dict[int, int] = {}
+        for direction in directions:
+            for site in sites:
+                smaller = range(self._first[site] + self._existing[site], present[site])
+                sizes = range(present[site] + 1, self._end[site]) if direction == UP else smaller
+                if sizes and site not in move:
+                    move[site] = sizes[self._pick(len(sizes))]
+                    break
+        return tuple(move.items())
+
+    def _has_capacity(self, move: Move) -> bool:
+        given_up = sum(self._largest[site] - self._capacity[size] for site, size in move)
+        return given_up <= max(self._spare, 0.0)
+
+    def _troubled_sites(self) -> np.ndarray:
+        state = self._state
+        if not state.totals[0]["violators"]:
+            return np.empty(0, int)
+        return state.nodes["site"][state.tree["root"][state.tree["violation"] > 0]]
+
+    def _near(self, site: int) -> np.ndarray:
+        """The sites in the area that this one lies in, and in the areas that border it."""
+        network, root = self._network, self._state.tree["root"]
+        if network.site_count <= 6:
+            return np.arange(network.site_count)
+        area = root[network.site_node[site]]
+        tails, heads = root[network.tail], root[network.head]
+        around = np.zeros(network.node_count, bool)
+        around[area] = around[tails[heads == area]] = around[heads[tails == area]] = True
+        return np.flatnonzero(around[root[network.site_node]])

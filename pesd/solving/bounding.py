@@ -1,0 +1,85 @@
+"""The relaxation and the lower bound, worked out beside the search."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from pesd.network.arrays import Network
+from pesd.solving.task import Task
+
+if TYPE_CHECKING:
+    from pesd.relaxation.bounds import Bounder
+    from pesd.relaxation.conic import Relaxation, Relaxed
+
+
+class Bounding:
+    """Builds the model once, for the construction's indices and the bound alike."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._stop = threading.Event()
+        self._lock = threading.RLock()
+        self._relaxation: Relaxation | None = None
+        self._root: Relaxed | None = None
+        self._bounder: Bounder | None = None
+        self._task: Task[None] | None = None
+
+    def relaxation(self) -> Relaxation | None:
+        """None if it was stopped before it was built."""
+        with self._lock:
+            if self._relaxation is None and not self._stop.is_set():
+                # Pyomo is slow to import, and the first plans do not need it.
+                from pesd.relaxation.conic import Relaxation, Stopped
+
+                try:
+                    self._relaxation = Relaxation(self._network, self._stop.is_set)
+                except Stopped:
+                    return None
+            return self._relaxation
+
+    def root(self) -> Relaxed | None:
+        """The relaxation with nothing fixed, if it has a solution."""
+        with self._lock:
+            if self._root is None and (relaxation := self.relaxation()):
+                self._root = relaxation.solve(should_stop=self._stop.is_set)
+        root = self._root
+        return root if root and root.status in ("solved", "inaccurate") else None
+
+    def start(self, upper_bound: Callable[[], float]) -> None:
+        self._task = self._task or Task(lambda: self._bound(upper_bound))
+
+    def _bound(self, upper_bound: Callable[[], float]) -> None:
+        if relaxation := self.relaxation():
+            from pesd.relaxation.bounds import Bounder
+
+            self._bounder = Bounder(self._network, relaxation)
+            self._bounder.run(upper_bound, self._stop.is_set)
+
+    def stop(self) -> None:
+        """Does not wait: the plan is never late for its bound."""
+        self._stop.set()
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None and not self._task.wait()
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self._bounder.lower_bound if self._bounder else None
+
+    @property
+    def infeasible(self) -> bool:
+        return self._bounder is not None and self._bounder.infeasible
+
+    @property
+    def note(self) -> str:
+        """Why there is no bound."""
+        if self._task is None or self.running or self._bounder is None:
+            return ""
+        return self._bounder.note
+
+    def raise_failure(self) -> None:
+        if self._task is not None and self._task.wait():
+            self._task.result()

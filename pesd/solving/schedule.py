@@ -1,0 +1,80 @@
+"""What a solve will do, decided from its settings and the case's size, and never from a clock."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from pesd.jobs.process import usable_cores
+from pesd.model.settings import Settings
+from pesd.network.arrays import Network
+from pesd.relaxation.effort import relaxation_seconds
+from pesd.search import effort
+
+_MOST_DEFAULT_WORKERS = 8
+# A solve with no options may take this long on a small case, to tighten its bound.
+_SMALL_SOLVE_SECONDS = 0.9
+# Without a time limit, a bound is worth waiting for when it takes no longer than this.
+_BOUND_PATIENCE_SECONDS = 6.0
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """`search` is the settings with the defaults filled in.
+
+    Once the search is over, the bound may go on until `tighten_until` seconds, or until
+    `first_bound_until` while there is none.
+    """
+
+    search: Settings
+    relaxed_indices: bool
+    no_bound: str
+    tighten_until: float
+    first_bound_until: float
+
+
+def make_schedule(network: Network, settings: Settings, bound: bool) -> Schedule:
+    limit, iterations = settings.time_limit or math.inf, settings.iterations
+    if iterations is None and (settings.time_limit is None or settings.method == "exact"):
+        iterations = _default_iterations(network, settings.method)
+    search_seconds = limit
+    if iterations and settings.method != "paper":
+        search_seconds = min(limit, effort.expected_seconds(network, iterations))
+    needed = relaxation_seconds(network)
+
+    patience = _BOUND_PATIENCE_SECONDS if settings.iterations is None else 1.0
+    available = min(limit, max(search_seconds, patience))
+    no_bound = ""
+    if settings.method != "exact":
+        if not bound:
+            no_bound = "No lower bound was asked for."
+        elif needed > 1.5 * available:
+            no_bound = (
+                "There is no lower bound: the case is too large for the time given. "
+                f"A time limit of about {_round_up(2 * needed):,} s would give one."
+            )
+
+    # The bound takes a core of its own.
+    cores = max(1, usable_cores() - (not no_bound))
+    workers = settings.workers or min(cores, _MOST_DEFAULT_WORKERS)
+    unlimited = settings.iterations is None and settings.time_limit is None
+    return Schedule(
+        search=replace(settings, iterations=iterations, workers=workers),
+        relaxed_indices=needed <= search_seconds / 2,
+        no_bound=no_bound,
+        tighten_until=_SMALL_SOLVE_SECONDS if unlimited else 0.0,
+        first_bound_until=min(limit, 3 + 4 * needed),
+    )
+
+
+def _default_iterations(network: Network, method: str) -> int:
+    if method != "paper":
+        return effort.default_iterations(network)
+    from pesd.search.paper.grasp import default_iterations
+
+    return default_iterations(network)
+
+
+def _round_up(seconds: float) -> int:
+    step = 10 ** max(0, math.floor(math.log10(seconds)))
+    return int(math.ceil(seconds / step) * step)

@@ -1,0 +1,32 @@
+"""The short search that checks a remedy."""
+
+from __future__ import annotations
+
+from pesd.model.case import Case
+from pesd.model.plan import Plan
+from pesd.model.result import Result
+from pesd.model.settings import Settings, ShouldStop
+from pesd.network.arrays import build_network
+from pesd.network.choices import nearest_choice
+from pesd.network.evaluation import evaluate
+from pesd.search.grasp import Grasp
+from pesd.search.incumbent import Incumbent
+from pesd.solving.task import Task
+
+_MOST_SECONDS = 0.4
+_POLL_SECONDS = 0.01
+
+
+def trial_search(case: Case, start: Plan | None, should_stop: ShouldStop) -> Result:
+    """One start, cut short on a large case."""
+    network = build_network(case)
+    incumbent = Incumbent(network)
+    choice = None if start is None else nearest_choice(network, start)
+    grasp = Grasp(network, Settings(iterations=1), incumbent, start=choice)
+    task = Task(grasp.run)
+    for _ in range(round(_MOST_SECONDS / _POLL_SECONDS)):
+        if task.wait(_POLL_SECONDS) or should_stop():
+            break
+    grasp.stop()
+    task.result()
+    return incumbent.result or evaluate(case, Plan())
