@@ -21,8 +21,8 @@ from pesd.search.paper.context import Iteration
 from pesd.search.paper.vnds import Vnds
 from pesd.search.scoring import Scorer
 
-_DEFAULT_WORK = 25_000
-_MOST_DEFAULT_ITERATIONS = 10
+_DEFAULT_WORK = 55_000
+_MOST_DEFAULT_ITERATIONS = 6
 
 
 def default_iterations(network: Network) -> int:
