@@ -1,28 +1,78 @@
-"""Cases read from a path, from uploads or by bundled name."""
+"""Cases read from a path, from uploads or by bundled name, and written in each form."""
 
 from __future__ import annotations
 
-import csv
+import os
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
-from pesd.io.files import StrPath
+from pesd.io.archives import zip_bytes
+from pesd.io.case_json import case_to_dict
+from pesd.io.case_sheets import case_workbook, csv_files
+from pesd.io.files import StrPath, check_size, reporting, write_atomically, write_together
 from pesd.io.plans import load_plan
+from pesd.io.sources import DOCUMENT_SUFFIXES, TABLE_SUFFIXES, draft_from_files, draft_from_path
+from pesd.io.text import json_bytes
 from pesd.model.case import Case
-from pesd.model.draft import Draft, DraftTable
 from pesd.model.plan import Plan
+from pesd.model.problems import InputError, Problem, suggest
 from pesd.model.resources import DATA_FOLDER
 from pesd.model.validation import build_case
 
+CASE_FORMS = ("json", "zip", "xlsx")
+UPLOAD_SUFFIXES = tuple(suffix[1:] for suffix in (*TABLE_SUFFIXES, *DOCUMENT_SUFFIXES))
+
 
 def load_case(source: StrPath, /, **parameters: object) -> Case:
-    path = Path(source) if Path(source).exists() else DATA_FOLDER / source
-    draft = Draft()
-    for file in path.glob("*.csv"):
-        rows = list(csv.DictReader(file.read_text("utf-8-sig").splitlines()))
-        draft.tables[file.stem] = DraftTable.of(
-            [r for r in rows if r.get("name") != "format_version"]
-        )
-    return build_case(draft, parameters)
+    """Read a case from a folder or a file, or else by its bundled name.
+
+    `parameters` replace or complete those of the file. Raises InputError with every problem;
+    what was assumed or ignored is in the case's `notices`.
+    """
+    name = os.fspath(source)
+    if os.path.lexists(name):
+        return build_case(draft_from_path(Path(name)), parameters)
+    if name in bundled_cases():
+        return build_case(draft_from_path(DATA_FOLDER / name), parameters)
+    message = f"There is no file, folder or bundled case called '{name}'."
+    raise InputError(Problem(message, f"Check the path. {suggest(name, bundled_cases())}"))
+
+
+def read_case(files: Mapping[str, bytes], /, **parameters: object) -> Case:
+    """Like `load_case`, from uploads: several loose tables, or one file of any other form."""
+    for name, data in files.items():
+        check_size(name, len(data))
+    readers = {name: partial(bytes, data) for name, data in files.items()}
+    return build_case(draft_from_files(readers, "the upload"), parameters)
+
+
+def save_case(case: Case, path: StrPath) -> None:
+    """Write a .json, .zip or .xlsx file, or for a path with no suffix a folder of CSV files."""
+    target = Path(path)
+    if not names_folder(path):
+        write_atomically(target, case_bytes(case, target.suffix[1:].lower()))
+        return
+    files = {target / name: data for name, data in csv_files(case).items()}
+    with reporting("write", target):
+        target.mkdir(exist_ok=True)
+    write_together(files)
+
+
+def names_folder(path: StrPath) -> bool:
+    return os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)) or not Path(path).suffix
+
+
+def case_bytes(case: Case, form: str) -> bytes:
+    """The content of a file in one of CASE_FORMS."""
+    if form == "json":
+        return json_bytes(case_to_dict(case))
+    if form == "zip":
+        return zip_bytes(csv_files(case))
+    if form == "xlsx":
+        return case_workbook(case)
+    cure = "Use .json, .zip or .xlsx, or a name with no suffix for a folder of CSV files."
+    raise InputError(Problem(f"A case cannot be saved as .{form}.", cure))
 
 
 def bundled_cases() -> tuple[str, ...]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -29,6 +31,16 @@ def check_size(name: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
         message = f"'{name}' is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB a file."
         raise InputError(Problem(message, "Remove what the case does not need, or split it."))
+
+
+def check_writable(path: StrPath) -> None:
+    """Raise the InputError that writing there would, without leaving anything behind."""
+    target = Path(os.path.realpath(path))
+    with reporting("write", path):
+        if target.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "It is a folder")
+        if target.is_file() or not target.exists():
+            tempfile.TemporaryFile(dir=target.parent).close()
 
 
 def write_atomically(path: StrPath, data: bytes) -> None:

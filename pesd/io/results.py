@@ -1,4 +1,4 @@
-"""A result as one JSON document, and what is restored from one."""
+"""A result as one JSON document."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from pesd.model.version import FORMAT_VERSION, VERSION
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
-    """Plain values for strict JSON: a figure that is not finite becomes None."""
+    """Plain values, fit for strict JSON."""
     document = {
         "format_version": FORMAT_VERSION,
         "status": result.status,
@@ -33,7 +33,11 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "settings": result.settings and asdict(result.settings),
         "version": VERSION,
     }
-    return {**_plain(document), "case": case_to_dict(result.case)}
+    return {**plain_values(document), "case": case_to_dict(result.case)}
+
+
+def is_result(document: object) -> bool:
+    return isinstance(document, dict) and "plan" in document and "case" in document
 
 
 def _diagnosis_to_dict(diagnosis: Diagnosis) -> dict[str, Any]:
@@ -52,11 +56,12 @@ def _diagnosis_to_dict(diagnosis: Diagnosis) -> dict[str, Any]:
     return {"proved": diagnosis.proved, "causes": causes, "remedies": remedies}
 
 
-def _plain(value: Any) -> Any:
+def plain_values(value: Any) -> Any:
+    """Lists for tuples, Python numbers for NumPy ones, and None for a figure that is not finite."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain_values(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if hasattr(value, "item"):  # A NumPy scalar.
+        return [plain_values(item) for item in value]
+    if hasattr(value, "item"):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

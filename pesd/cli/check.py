@@ -1,0 +1,51 @@
+"""`pesd check`: every problem of a case at once."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from pesd.cli.options import add_case, add_set, load, printable
+from pesd.model.case import Case
+from pesd.model.problems import InputError
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "check",
+        help="list every problem in a case",
+        description="List every problem in a case, and what was assumed in reading it.",
+    )
+    add_case(parser)
+    add_set(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from pesd.model.validation import unreachable_loads
+
+    case = load(args)
+    if unreachable := unreachable_loads(case):
+        raise InputError(unreachable)
+    print(printable(f"{case.parameters.name or args.case} is a valid case."))
+    print(_summary(case))
+    return 0
+
+
+def _summary(case: Case) -> str:
+    scale = case.parameters.demand_scale
+    p_kw = scale * sum(node.p_kw for node in case.nodes)
+    q_kvar = scale * sum(node.q_kvar for node in case.nodes)
+    circuits = sum(branch.existing_conductor is not None for branch in case.branches)
+    existing_kva = sum(rows[0].existing_kva for rows in case.sites.values())
+    possible_kva = existing_kva + sum(rows[-1].added_kva for rows in case.sites.values())
+    lines = {
+        "nodes": f"{len(case.nodes):,}, with a net demand of {p_kw:,.1f} kW and {q_kvar:,.1f} kvar",
+        "routes": f"{len(case.branches):,}, of which {circuits:,} with an existing circuit",
+        "conductors": f"{len(case.conductors):,}",
+        "sites": f"{len(case.sites):,}, with {existing_kva:,.0f} kVA now "
+        f"and {possible_kva:,.0f} kVA at most",
+        "voltage": f"{case.parameters.nominal_kv:g} kV, "
+        f"{case.parameters.v_min_pu:g} to {case.parameters.v_max_pu:g} pu",
+    }
+    return "\n".join(f"  {label:<12}{text}" for label, text in lines.items())

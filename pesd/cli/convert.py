@@ -1,0 +1,83 @@
+"""`pesd convert`: a case or a saved result, written in another form."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any
+
+from pesd.cli.options import add_set, load, printable
+from pesd.model.problems import InputError, Problem
+
+_RESULT_ONLY = (".geojson", ".html")
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "convert",
+        help="write a case or a saved result in another form",
+        description="Write a case or a saved result in the form that OUT's suffix names.",
+    )
+    parser.add_argument(
+        "case",
+        metavar="CASE",
+        help="a path, the name of a bundled case, or 'template' for a workbook to fill in",
+    )
+    parser.add_argument(
+        "out",
+        metavar="OUT",
+        help="for a case: a folder, .zip, .xlsx or .json; "
+        "for a saved result: .json, .xlsx, .csv, .geojson or .html",
+    )
+    parser.add_argument(
+        "--to",
+        choices=("case", "pandapower"),
+        help="from a saved result, write its case, or its plan as a pandapower net in JSON",
+    )
+    add_set(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from pesd.io.cases import names_folder, save_case
+    from pesd.io.template import EXAMPLE
+
+    suffix = Path(args.out).suffix.lower()
+    wants_case = args.to == "case" or (not args.to and (suffix == ".zip" or names_folder(args.out)))
+    if not wants_case and _holds_result(args.case):
+        written = _convert_result(args)
+    elif args.to == "pandapower" or suffix in _RESULT_ONLY:
+        cure = "Solve the case with --out result.json, and convert that."
+        raise InputError(Problem(f"That form needs a plan, and '{args.case}' has none.", cure))
+    else:
+        is_template = args.case == "template" and not os.path.lexists(args.case)
+        save_case(EXAMPLE if is_template else load(args), args.out)
+        written = "the case"
+    print(printable(f"Wrote {written} to {args.out}"))
+    return 0
+
+
+def _holds_result(source: str) -> bool:
+    from pesd.io.files import read_bytes
+    from pesd.io.results import is_result
+    from pesd.io.text import decode, parse_json
+
+    if not source.lower().endswith(".json") or os.path.isdir(source):
+        return False
+    return is_result(parse_json(source, decode(source, read_bytes(source))))
+
+
+def _convert_result(args: argparse.Namespace) -> str:
+    from pesd.io.files import write_atomically
+    from pesd.results import load_result, result_bytes, save_result
+
+    if args.set:
+        cure = "Use pesd evaluate to price its plan with other values, or add --to case."
+        raise InputError(Problem("--set cannot change a saved result.", cure))
+    result = load_result(args.case)
+    if args.to == "pandapower":
+        write_atomically(args.out, result_bytes(result, "pandapower"))
+        return "the plan as a pandapower net"
+    save_result(result, args.out)
+    return "the result"
