@@ -117,7 +117,7 @@ def _leave_out_isolated(draft: Draft, case: _Case) -> None:
 
 
 def _listed(buses: list[float]) -> str:
-    return some([f"{bus:.15g}" for bus in buses])
+    return some([f"{bus:.15g}" for bus in dict.fromkeys(buses)])
 
 
 def _unsupported_buses(case: _Case) -> list[Problem]:
@@ -132,7 +132,8 @@ def _unsupported_buses(case: _Case) -> list[Problem]:
     if held := [g for g in case.generators if kinds.get(g["GEN_BUS"]) == _VOLTAGE_CONTROLLED]:
         message = (
             f"the model has no voltage-controlled generators, and the case has {len(held):,} "
-            f"({sum(g['PG'] for g in held):,.6g} MW, at bus {_listed([g['GEN_BUS'] for g in held])})."
+            f"({sum(g['PG'] for g in held):,.6g} MW, "
+            f"at bus {_listed([g['GEN_BUS'] for g in held])})."
         )
         cure = "Give such a bus type 1 to fix its Pg and Qg, or type 3 to make it a substation."
         problems.append(case.refusal(held[0], message, cure))

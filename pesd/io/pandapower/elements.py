@@ -1,4 +1,4 @@
-"""A pandapower net as plain rows. Its JSON names modules and classes, and none is ever looked up."""
+"""A pandapower net as plain rows. No module or class that its JSON names is ever looked up."""
 
 from __future__ import annotations
 

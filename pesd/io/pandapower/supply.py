@@ -64,7 +64,7 @@ def _notice_other_levels(
         lines = [line for line in topology.lines if not topology.is_planned(topology.ends(line)[0])]
         with_lines = f", with their {len(lines):,} lines" if lines else ""
         draft.notice(
-            f"The model has one voltage level, {topology.nominal_kv:g} kV, so buses of other levels "
+            f"The model has one voltage level, {topology.nominal_kv:g} kV, so other buses "
             f"({listed}) are left out{with_lines}."
         )
     if feeders:

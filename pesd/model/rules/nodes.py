@@ -15,7 +15,7 @@ _DEMAND_MISMATCH = 0.02
 
 def read_nodes(draft: Draft, records: list[Record]) -> dict[str, Node]:
     check_unique(draft, "nodes", records)
-    nodes = {}
+    nodes: dict[str, Node] = {}
     for record in records:
         node = Node(
             record.get("id", ""),
