@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pesd.network.arrays import NONE, TOLERANCE, Floats, Network
+from pesd.network.arrays import NONE, TOLERANCE, Bools, Choice, Floats, Network
 from pesd.network.blocks import find_blocks
+
+# A cone with no room inside stalls an interior-point solver.
+_LEAST_CURRENT = 1e-2
 
 
 @dataclass(eq=False, slots=True)
@@ -29,7 +32,10 @@ class Arc:
 
 
 class Arcs:
-    """The arcs of a network, and its links as arrays. Voltages are squared."""
+    """The arcs of a network, and its links as arrays. Voltages are squared.
+
+    A *switch* is a yes-or-no decision of the model. The links come first, then the sizes.
+    """
 
     def __init__(self, network: Network, flow_bounds: bool = True) -> None:
         self.network = network
@@ -37,6 +43,7 @@ class Arcs:
         self.v_high = (network.v_max * (1 + TOLERANCE)) ** 2
         if not network.has_generation:
             self.v_high = min(self.v_high, float(network.site_voltage.max(initial=0.0)) ** 2)
+        self.sizes_at = {int(node): network.sizes(s) for s, node in enumerate(network.site_node)}
         self.all: list[Arc] = []
         self.entering: list[list[Arc]] = [[] for _ in range(network.node_count)]
         self.leaving: list[list[Arc]] = [[] for _ in range(network.node_count)]
@@ -46,12 +53,11 @@ class Arcs:
         options = [network.options(arc.branch) for arc in self.all]
         self.link_option = np.array([o for offered in options for o in offered], np.int64)
         self.link_arc = np.repeat(np.arange(len(options)), [len(offered) for offered in options])
-        self.tail = np.array([arc.tail for arc in self.all], np.int64)
-        self.head = np.array([arc.head for arc in self.all], np.int64)
-        self.branch = np.array([arc.branch for arc in self.all], np.int64)
+        self.least_p = np.array([arc.least_p for arc in self.all], float)
+        self.least_q = np.array([-np.inf if a.least_q is None else a.least_q for a in self.all])
         self.link_max_current: Floats = np.minimum(
             network.option_max_current[self.link_option] * (1 + TOLERANCE),
-            most_current[self.link_arc],
+            np.maximum(most_current[self.link_arc], _LEAST_CURRENT),
         )
 
     def _find(self, flow_bounds: bool) -> Floats:
@@ -99,3 +105,30 @@ class Arcs:
     def onward(self, arc: Arc) -> list[Arc]:
         """The arcs by which power can go on from the head."""
         return [other for other in self.leaving[arc.head] if other.head != arc.tail]
+
+    def size_switches(self, node: int) -> range:
+        sizes, links = self.sizes_at.get(node, range(0)), len(self.link_option)
+        return range(links + sizes.start, links + sizes.stop)
+
+    def rivals(self, arc: Arc) -> list[int]:
+        """The switches that are off in every plan that uses an arc."""
+        others = [other for other in self.entering[arc.head] if other is not arc]
+        others += [arc.reverse] if arc.reverse else []
+        return [*(k for other in others for k in other.links), *self.size_switches(arc.head)]
+
+    def excluded_by(self, switch: int) -> list[int]:
+        """Switches that are off whenever this one is on."""
+        if switch >= len(self.link_option):
+            site = self.network.size_site[switch - len(self.link_option)]
+            return [s for s in self.size_switches(self.network.site_node[site]) if s != switch]
+        arc = self.all[self.link_arc[switch]]
+        return [k for k in (*arc.links, *self.rivals(arc)) if k != switch]
+
+    def choice(self, on: Bools) -> Choice:
+        """The plan that has these switches on."""
+        network, links = self.network, len(self.link_option)
+        options, sizes = self.link_option[on[:links]], np.flatnonzero(on[links:])
+        choice = Choice(np.full(network.branch_count, NONE), np.full(network.site_count, NONE))
+        choice.option[network.option_branch[options]] = options
+        choice.size[network.size_site[sizes]] = sizes
+        return choice

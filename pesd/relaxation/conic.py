@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
@@ -10,8 +11,8 @@ import numpy as np
 
 from pesd.model.settings import ShouldStop, never
 from pesd.network.arrays import Floats, Network
-from pesd.relaxation import cuts
 from pesd.relaxation.arcs import Arcs
+from pesd.relaxation.cuts import CUTS
 from pesd.relaxation.interior import Solution, Status, solve_conic
 from pesd.relaxation.model import Stopped, build_model
 from pesd.relaxation.program import compile_model
@@ -38,13 +39,28 @@ class Relaxation:
     """Building raises Stopped if asked to stop. Several threads may solve at once."""
 
     def __init__(
-        self,
-        network: Network,
-        should_stop: ShouldStop = never,
-        extra=(cuts.constraint_no_dead_ends, cuts.constraint_no_return),
+        self, network: Network, should_stop: ShouldStop = never, without: Collection[str] = ()
     ) -> None:
-        self.network, self.arcs = network, Arcs(network)
-        self.program = compile_model(build_model(self.arcs, extra, should_stop))
+        """`without` names tightenings to leave out, for measuring what each gives."""
+        self.network = network
+        self.arcs = Arcs(network, flow_bounds="flow bounds" not in without)
+        cuts = [cut for name, cut in CUTS.items() if name not in without]
+        self.program = compile_model(build_model(self.arcs, cuts, should_stop))
+        self._root: Solution | None = None
+        self._solving_root = threading.Lock()
+
+    def root(self, should_stop: ShouldStop = never) -> Solution:
+        """The solution with nothing fixed. The search and the bound share one solve of it."""
+        while not self._solving_root.acquire(timeout=0.02):
+            if should_stop():
+                return Solution("stopped", np.zeros(len(self.program.cost)))
+        try:
+            if self._root is None or self._root.status == "stopped":
+                nothing = np.zeros(len(self.program.switch), bool)
+                self._root = solve_conic(self.program, nothing, (), should_stop)
+            return self._root
+        finally:
+            self._solving_root.release()
 
     def solve(
         self,
@@ -55,8 +71,10 @@ class Relaxation:
         should_stop: ShouldStop = never,
     ) -> Relaxed:
         """Solve with these options, branches and sizes fixed on (True) or off (False)."""
+        if not (options or branches or sizes):
+            return self._describe(self.root(should_stop))
         network, columns = self.network, self.program.columns
-        on = np.zeros(len(self.program.cost), bool)
+        on = [columns["closed"][branch] for branch, wanted in branches.items() if wanted]
         option_off = np.zeros(len(network.option_cost), bool)
         size_off = np.zeros(len(network.size_cost), bool)
         for fixed, is_off, group, share in (
@@ -66,9 +84,8 @@ class Relaxation:
             for index, wanted in fixed.items():
                 rivals = (group == group[index]) & (np.arange(len(group)) != index)
                 is_off[rivals if wanted else index] = True
-                on[share[group[index]]] |= wanted
+                on += [share[group[index]]] if wanted else []
         for branch, wanted in branches.items():
-            on[columns["closed"][branch]] |= wanted
             option_off[network.options(branch)] |= not wanted
         off = np.append(option_off[self.arcs.link_option], size_off)
         return self._describe(solve_conic(self.program, off, on, should_stop))

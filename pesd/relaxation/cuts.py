@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from pyomo.core import quicksum
 
-from pesd.relaxation.model import Model, Rows, total
+from pesd.network.arrays import TOLERANCE
+from pesd.network.proofs import least_supply
+from pesd.relaxation.arcs import Arc
+from pesd.relaxation.model import Expression, Model, Rows, total
+
+# A cut for each arc of a node grows with the square of their number, and says less and less.
+_MOST_ARCS = 6
 
 
 def constraint_no_dead_ends(m: Model) -> Rows:
     """A circuit to a node that need not be served pays only if another goes on from there."""
-    for arc in m.arcs.all:
-        if not m.network.required[arc.head]:
+    for node in np.flatnonzero(~m.network.required).tolist():
+        entering = m.arcs.entering[node]
+        if len(entering) > _MOST_ARCS:
+            yield m.used(*entering) <= m.used(*m.arcs.leaving[node])
+            continue
+        for arc in entering:
             yield m.used(arc) <= m.used(*m.arcs.onward(arc))
 
 
@@ -22,60 +33,71 @@ def constraint_no_return(m: Model) -> Rows:
     if m.network.has_generation:
         return
     for arc in m.arcs.all:
-        if arc.reverse is None:
+        if arc.reverse is None or len(m.arcs.entering[arc.head]) > _MOST_ARCS:
             continue
-        onward = m.arcs.onward(arc)
-        spurs = [other for other in onward if other.forced]
-        for received, sent, least in (
-            (m.p_received, m.p, m.network.p[arc.head] + sum(a.least_p for a in spurs)),
-            (m.q_received, m.q, m.network.q[arc.head] + sum(a.least_q for a in spurs)),
+        onward, spurs = m.arcs.onward(arc), _spur_demand(m, arc.head)
+        kept = _own_demand(m, arc.head) + spurs
+        for received, sent, here, certain in (
+            (m.p_received, m.p, kept.real, spurs.real),
+            (m.q_received, m.q, kept.imag, spurs.imag),
         ):
-            own = (m.network.p if sent is m.p else m.network.q)[arc.head]
-            yield total(received, [arc]) - float(least) * m.used(arc) <= total(
-                sent.__getitem__, onward
-            ) - float(least - own)
+            passed_on = total(sent.__getitem__, onward) - certain
+            yield total(received, [arc]) <= here * m.used(arc) + passed_on
 
 
-def constraint_moment(m: Model) -> Rows:
+def constraint_growing_current(m: Model) -> Rows:
+    """Squared current grows by a known amount at each load: |d + S|² = |d|² + 2 d·S + |S|².
+
+    The cones alone let a mix of plans pay for its average flow. This makes it pay more nearly
+    the average of their losses.
+    """
     if m.network.has_generation:
         return
-
-    def row(entering, leaving, node):
-        spurs = [a for a in leaving if a.forced]
-        rest = [a for a in leaving if not a.forced]
-        p = float(m.network.p[node]) + sum(a.least_p for a in spurs)
-        q = float(m.network.q[node]) + sum(a.least_q for a in spurs)
-        h = m.arcs.v_high
-        return total(m.ell.__getitem__, entering) >= total(
-            lambda k: m.ell[k] + 2 * p / h * m.p[k] + 2 * q / h * m.q[k], rest
-        ) + (p * p + q * q) / h * m.used(*entering)
-
     for node, entering in enumerate(m.arcs.entering):
-        leaving = m.arcs.leaving[node]
         if m.sizes(node) or len(entering) < 2:
             continue
+        optional = [arc for arc in m.arcs.leaving[node] if not arc.forced]
         if len(entering) > 2:
-            yield row(entering, leaving, node)
-        for arc in leaving:
+            yield _current_grows(m, node, entering, optional)
+        for arc in optional if len(entering) <= _MOST_ARCS else ():
             if arc.reverse:
-                yield row(
-                    [a for a in entering if a is not arc.reverse],
-                    [arc, *(a for a in leaving if a.forced)],
-                    node,
-                )
+                yield _current_grows(m, node, [a for a in entering if a is not arc.reverse], [arc])
+
+
+def _current_grows(m: Model, node: int, entering: list[Arc], leaving: list[Arc]) -> Expression:
+    demand, v_high = _own_demand(m, node) + _spur_demand(m, node), m.arcs.v_high
+    slope = 2 * demand / v_high
+    beyond = total(lambda k: m.ell[k] + slope.real * m.p[k] + slope.imag * m.q[k], leaving)
+    here = abs(demand) ** 2 / v_high * m.used(*entering)
+    return total(m.ell.__getitem__, entering) >= here + beyond
+
+
+def _own_demand(m: Model, node: int) -> complex:
+    return complex(m.network.p[node], m.network.q[node])
+
+
+def _spur_demand(m: Model, node: int) -> complex:
+    """The least that leaves a node by the arcs that every plan uses."""
+    return sum((complex(a.least_p, a.least_q or 0) for a in m.arcs.leaving[node] if a.forced), 0j)
 
 
 def constraint_capacity_cover(m: Model) -> Rows:
     """Capacity comes in whole sizes: count it in units of each size, and round up."""
     network = m.network
-    if network.has_generation:
-        return
-    there = np.where(network.site_existing, network.size_capacity[network.size_start[:-1]], 0.0)
+    there = np.zeros(network.site_count)
+    existing = network.site_existing
+    there[existing] = network.size_capacity[network.size_start[:-1][existing]]
     added = network.size_capacity - there[network.size_site]
-    missing = math.hypot(network.p.sum(), network.q.sum()) / (1 + 1e-6) - there.sum()
-    if missing <= 0:
-        return
-    for unit in np.unique(added[added > 0]).tolist():
-        need = math.ceil(missing / unit - 1e-6)
+    missing = least_supply(network) / (1 + TOLERANCE) - there.sum()
+    for unit in np.unique(added[added > 0]).tolist() if missing > 0 else ():
+        need = math.ceil(missing / unit - TOLERANCE)
         counts = np.minimum(np.ceil(added / unit - 1e-12), need).tolist()
         yield quicksum(count * w for count, w in zip(counts, m.w, strict=True)) >= need
+
+
+CUTS: dict[str, Callable[[Model], Rows]] = {
+    "no dead ends": constraint_no_dead_ends,
+    "no return": constraint_no_return,
+    "growing current": constraint_growing_current,
+    "capacity cover": constraint_capacity_cover,
+}

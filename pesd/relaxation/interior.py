@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import clarabel
@@ -37,12 +38,15 @@ class Solution:
     x: Floats
     objective: float = math.nan
     bound: float | None = None
-    duals: Floats | None = None
+    duals: Floats = field(default_factory=lambda: np.zeros(0))
 
 
-def solve_conic(program: Program, off: Bools, on: Bools, should_stop: ShouldStop) -> Solution:
+def solve_conic(
+    program: Program, off: Bools, on: Sequence[int], should_stop: ShouldStop
+) -> Solution:
     """Solve with the cones `off` held at zero and the columns `on` at one."""
-    lower, upper = np.where(on, 1.0, program.lower), program.upper.copy()
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[list(on)] = 1.0
     dropped = np.append(program.cones[off], program.switch[off])
     lower[dropped] = upper[dropped] = 0.0
     problem = _Problem(program, lower, upper, program.cones[~off])

@@ -43,7 +43,6 @@ class Model:
         network, current = arcs.network, arcs.link_max_current
         self.r = network.option_r[arcs.link_option].tolist()
         self.x = network.option_x[arcs.link_option].tolist()
-        self.sizes_at = {int(node): network.sizes(s) for s, node in enumerate(network.site_node)}
         self.source_voltage = (network.site_voltage[network.size_site] ** 2).tolist()
 
         links, sign = np.ones(len(current)), -1.0 if network.has_generation else 0.0
@@ -84,7 +83,7 @@ class Model:
             rows.add(row)
 
     def sizes(self, node: int) -> range:
-        return self.sizes_at.get(node, range(0))
+        return self.arcs.sizes_at.get(node, range(0))
 
     def p_received(self, k: int) -> Expression:
         return self.p[k] + -self.r[k] * self.ell[k]
