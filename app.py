@@ -1,17 +1,44 @@
 """Home: the problem in brief, and a solved example in one click."""
 
-import pesd
-from pesd.io.cases import paper_plan
-from pesd.ui.maps import show_map
-from pesd.ui.page import start_page
-from pesd.viz.maps import case_drawing, plan_drawing
+import streamlit as st
 
-visitor = start_page("Home", "Least-cost planning of radial distribution networks.")
-plan = paper_plan(visitor.edition.bundled or "")
-drawing = plan_drawing(pesd.evaluate(visitor.case, plan)) if plan else case_drawing(visitor.case)
-show_map(
-    drawing,
-    "map",
-    on_click=lambda picked: visitor.data.update(picked=picked),
-    selected=visitor.data.get("picked"),
+from pesd.ui.home import show_example_button, show_picture
+from pesd.ui.navigation import link
+from pesd.ui.page import start_page
+from pesd.ui.visitors import KEEP_HOURS, forget_current_visitor
+
+NEXT_STEPS = (
+    ("Case", "Plan your own network", "Upload a spreadsheet, or generate a town."),
+    ("What-if", "Ask what if", "Move a price or the demand, and see the plan change."),
+    ("Learn", "Learn the method", "Plan by hand, then follow the solver step by step."),
 )
+
+visitor = start_page("Home", title="Plan a distribution network at least cost")
+words, picture = st.columns([0.42, 0.58], gap="large", vertical_alignment="center")
+
+with words:
+    st.container(key="problem").markdown(
+        "A town's demand is growing, and its electricity network has to grow with it.\n\n"
+        "Which **circuits** and **substations** should be built, so that every load has one path "
+        "to a substation, no voltage or current limit is broken, and investment plus years of "
+        "losses cost the least?\n\n"
+        "PESD finds such a plan in seconds, checks it by AC power flow, and proves how far from "
+        "the best it can be."
+    )
+    show_example_button(visitor)
+
+with picture:
+    show_picture()
+
+for column, (page, label, line) in zip(st.columns(3, border=True), NEXT_STEPS, strict=True):
+    with column.container(gap=None, key=f"next-{page}"):
+        link(page, f"**{label}**")
+        st.caption(line)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.caption(
+        f"Only this browser sees your case and runs. They outlast a reload, and are kept until "
+        f"{KEEP_HOURS} hours after you leave or until the server stops."
+    )
+    with st.popover("Forget my work", type="tertiary"):
+        st.button("Delete my case and runs", on_click=forget_current_visitor)

@@ -17,6 +17,7 @@ import streamlit as st
 
 from pesd.viz.palette import DARK, LIGHT, Palette
 
+_COLUMN_GAP_PX = 16
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 
 
@@ -32,6 +33,12 @@ class Screen:
 
 def screen() -> Screen:
     return st.session_state.get("browser-screen") or Screen()
+
+
+def column_width(share: float) -> int:
+    """The pixels of a column that has this share of the page."""
+    room = screen()
+    return room.width if room.stacked or share == 1 else round(room.width * share) - _COLUMN_GAP_PX
 
 
 def palette() -> Palette:

@@ -6,17 +6,18 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from pesd.model.case import Case
+from pesd.model.layout import positions
 from pesd.model.result import Result
-from pesd.ui.browser import palette, screen
+from pesd.ui.browser import column_width, palette, screen
 from pesd.ui.visitors import current_visitor
-from pesd.ui.widgets import memo
+from pesd.ui.widgets import memo, remembered
 from pesd.viz.deck import NetworkMap
 from pesd.viz.drawing import Drawing, Picked
 from pesd.viz.legend import SCHEMATIC, legend_html
 from pesd.viz.maps import difference_drawing, plan_drawing
 
 BASEMAP = "basemap"
-_COLUMN_GAP_PX = 16
 
 
 def show_map(
@@ -55,7 +56,7 @@ def show_map(
             alt=alt,
         )
         note = SCHEMATIC if network.canvas.kind == "schematic" else ""
-        st.html(legend_html(drawing, colours, note))
+        st.html(legend_html(drawing.legend, colours, note))
 
 
 def show_plan(result: Result, key: str, *, share: float = 1.0, height: int | None = None) -> None:
@@ -77,10 +78,16 @@ def show_difference(
     show_map(drawing, key, share=share, height=height, alt="Map of what differs between two plans")
 
 
+def basemap_toggle(case: Case) -> None:
+    """Offered only for a case with longitude and latitude."""
+    if memo("on-earth", (case,), lambda: positions(case).kind == "lonlat"):
+        notice = "Your browser fetches the streets from CARTO, which sees the area that you view."
+        st.toggle("Basemap", help=notice, **remembered(BASEMAP, False))
+
+
 def _size(share: float, height: int | None) -> tuple[int, int]:
-    room = screen()
+    room, width = screen(), column_width(share)
     if room.stacked:
         # A map takes every drag, so on a phone it must leave room to scroll the page.
-        return room.width, min(height or room.width, room.width)
-    width = room.width if share == 1 else round(room.width * share) - _COLUMN_GAP_PX
-    return width, height or min(760, max(380, room.height - 340))
+        return width, min(height or width, width)
+    return width, height or min(760, max(380, room.height - 320))

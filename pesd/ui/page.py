@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -23,25 +24,34 @@ _BUSY_BEAT_SECONDS = 1.5
 _IDLE_BEAT_SECONDS = 20
 
 
-def start_page(name: str, lead: str = "", *, title: str = "") -> Visitor:
+def start_page(
+    name: str,
+    lead: str = "",
+    *,
+    title: str = "",
+    beside_title: Callable[[Visitor], None] | None = None,
+) -> Visitor:
     """Call first on every page. `name` is a key of PAGES, and `lead` a line of Markdown."""
-    st.set_page_config(f"{name} · PESD", _asset("logo.svg"), "wide", initial_sidebar_state=216)
-    st.html(f"<style>{_asset('style.css')}</style>")
+    st.set_page_config(f"{name} · PESD", _asset("ui/logo.svg"), "wide", initial_sidebar_state=216)
+    st.html(f"<style>{_asset('ui/style.css')}{_asset('viz/tables.css')}</style>")
     with st.sidebar.container(gap="xxsmall"):
-        st.logo(_asset("logo.svg"), size="large")
+        st.logo(_asset("ui/logo.svg"), size="large")
         for page in PAGES:
             link(page, width="stretch")
     greet_browser()
     visitor = current_visitor()
-    with st.container(gap=None, key="heading"):
-        st.title(title or name, anchor=False)
-        if lead:
-            st.caption(lead)
+    heading = st.container(horizontal=True, vertical_alignment="bottom", key="heading")
+    heading.title(title or name, anchor=False, width="content")
+    if lead:
+        heading.caption(lead)
     # One container for all notices, so that what follows keeps its place and is not drawn anew.
     with st.container(key="notices"):
         _start_workers()
         _follow_link(visitor)
     collect_solve(visitor)
+    if beside_title:
+        with heading:
+            beside_title(visitor)
     with st.sidebar:
         _show_case(visitor)
         watched = running_solve(visitor) is not None and name != "Solve"
@@ -59,7 +69,7 @@ def empty_state(message: str, page: str, label: str) -> None:
 
 @cache
 def _asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text("utf-8")
+    return (Path(__file__).parents[1] / name).read_text("utf-8")
 
 
 def _start_workers() -> None:
@@ -100,7 +110,7 @@ def _heartbeat(watched: bool) -> None:
         return
     solve = running_solve(visitor)
     if solve is None or (state := solve.snapshot()).finished:
-        st.toast("The solve has ended. Its plan is on the Results page.", icon=":material/flag:")
+        st.toast("The solve has ended.", icon=":material/flag:")
         st.rerun()
     fraction, text = describe_job(state, solve.case.parameters.currency)
     st.progress(fraction, plain(text))

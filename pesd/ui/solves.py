@@ -20,12 +20,11 @@ _FAILURE = "solve-failure"
 
 @dataclass(eq=False)
 class Solve:
-    """`then_results` takes the visitor from the Solve page to Results when it ends."""
+    """A job, with the inputs that it was started on."""
 
     job: Job
     case: Case
     settings: Settings
-    then_results: bool = False
     stopping: bool = False
 
     def snapshot(self) -> JobState:
@@ -46,14 +45,14 @@ def last_failure(visitor: Visitor) -> str:
     return str(visitor.data.get(_FAILURE, ""))
 
 
-def start_solve(visitor: Visitor, *, start: Plan | None = None, then_results: bool = False) -> None:
+def start_solve(visitor: Visitor, start: Plan | None = None) -> None:
     """Solve the current case, unless a solve is under way. Raises QueueFull."""
     with visitor.lock:
         if running_solve(visitor):
             return
-        settings = replace(visitor.settings, workers=1)
-        job = shared_pool().submit(solve_task, visitor.case, start=start, **asdict(settings))
-        visitor.jobs[_KEY] = Solve(job, visitor.case, settings, then_results)
+        options = asdict(visitor.settings) | {"workers": 1, "start": start}
+        job = shared_pool().submit(solve_task, visitor.case, **options)
+        visitor.jobs[_KEY] = Solve(job, visitor.case, visitor.settings)
         visitor.data.pop(_FAILURE, None)
 
 
@@ -69,7 +68,9 @@ def collect_solve(visitor: Visitor) -> Run | None:
             visitor.data[_FAILURE] = state.error or "The solve ended before it had found a plan."
             return None
         # The worker sent back a copy of the case, which need not be held twice.
-        return visitor.keep(replace(result, case=solve.case), note=_note(state))
+        run = visitor.keep(replace(result, case=solve.case, settings=solve.settings))
+        run.note, run.solved_here = _note(state), True
+        return run
 
 
 def best_so_far(solve: Solve, state: JobState) -> Result | None:

@@ -34,12 +34,19 @@ class Watched(Protocol):
 
 @dataclass(eq=False)
 class Run:
-    """A kept result. `note` says what cut its solve short."""
+    """A kept result. `note` says what cut its solve short, if it was `solved_here`."""
 
     number: int
     name: str
     result: Result
     note: str = ""
+    solved_here: bool = False
+
+    @property
+    def title(self) -> str:
+        """Different for each run, whatever their names."""
+        numbered = "" if self.name == f"Run {self.number}" else f" (run {self.number})"
+        return f"{self.name}{numbered} · {self.result.case.name}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +116,13 @@ class Visitor:
         if case != self.case or self.edition.draft:
             self.push(Edition(case, self.edition.loaded, self.edition.bundled))
 
+    def adopt_case(self, case: Case) -> None:
+        """Go on with a result's case: as a change if it has the current network, else afresh."""
+        if (case.nodes, case.branches) == (self.case.nodes, self.case.branches):
+            self.change_case(case)
+        else:
+            self.open_case(case)
+
     def push(self, edition: Edition) -> None:
         with self.lock:
             self.editions.append(edition)
@@ -124,11 +138,11 @@ class Visitor:
                 self.editions.pop()
                 self.revision += 1
 
-    def keep(self, result: Result, name: str = "", note: str = "") -> Run:
+    def keep(self, result: Result, name: str = "") -> Run:
         """Keep a result as a run and make it the one that Results shows. Old runs make room."""
         with self.lock:
             self.runs_made += 1
-            self.shown = Run(self.runs_made, name or f"Run {self.runs_made}", result, note)
+            self.shown = Run(self.runs_made, name or f"Run {self.runs_made}", result)
             self.runs.append(self.shown)
             while len(self.runs) > MOST_RUNS or (
                 len(self.runs) > 2 and sum(rows_in(r.result.case) for r in self.runs) > MOST_ROWS

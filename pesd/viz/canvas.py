@@ -19,6 +19,7 @@ DASH_PATTERNS = {"solid": (0.0, 0.0), "dashed": (2.6, 1.6), "dotted": (1.0, 2.0)
 _MARGIN_PX = 26
 _BUBBLE_RADIUS_PX = 10.5
 _MOST_BUBBLES = 120
+_FEW_NODES = 12
 _BOW = 0.12
 
 
@@ -37,7 +38,8 @@ class Canvas:
             flat = {node: (lon, _mercator(lat)) for node, (lon, lat) in flat.items()}
         xs, ys = zip(*flat.values(), strict=True)
         spans = (max(xs) - min(xs), max(ys) - min(ys))
-        rooms = (max(width - 2 * _MARGIN_PX, 20), max(height - 2 * _MARGIN_PX, 20))
+        margin = _MARGIN_PX * (1.6 if len(flat) <= _FEW_NODES else 1)
+        rooms = (max(width - 2 * margin, 20), max(height - 2 * margin, 20))
         fits = [room / span for room, span in zip(rooms, spans, strict=True) if span > 0]
         self.scale = min(fits, default=1.0)
         self.centre = (min(xs) + spans[0] / 2, min(ys) + spans[1] / 2)
@@ -51,6 +53,7 @@ class Canvas:
         typical_px = statistics.median([math.dist(*pair) for pair in ends] or [100.0])
         self.weight = min(1.0, max(0.42, (typical_px / 36) ** 0.6))
         self.bubbles = self._has_room_for_bubbles()
+        self.enlargement = 1.3 if len(flat) <= _FEW_NODES and width >= 480 else 1.0
 
     def path(self, branch_id: str) -> list[XY]:
         """Two ends, with a bend between them that keeps parallel routes apart."""
@@ -69,6 +72,9 @@ class Canvas:
         return max(1.0, width * self.weight)
 
     def radius_px(self, point: Point) -> float:
+        return self.enlargement * self._usual_radius_px(point)
+
+    def _usual_radius_px(self, point: Point) -> float:
         if point.marker.shape == "ring":
             around_box = point.node in self.case.sites
             return 22.0 if around_box else 15.0 if self.bubbles else 9 * self.weight

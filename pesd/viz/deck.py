@@ -42,7 +42,7 @@ class NetworkMap:
         self.basemap = basemap and self.canvas.kind == "lonlat"
 
     def deck(self, selected: Picked | None = None, generation: int = 0) -> pdk.Deck:
-        """A new `generation` renames the clickable layers, which makes the browser forget a click."""
+        """A new `generation` renames the clickable layers, so the browser forgets its click."""
         routes, nodes = self._targets
         layers = [
             *self._highlight(selected),
@@ -176,18 +176,19 @@ class NetworkMap:
 
     def _bubble_labels(self, dots: list[Point]) -> pdk.Layer:
         rows = [self._label(dot) | {"s": 12 if len(dot.node) < 3 else 9.5} for dot in dots]
-        return _texts("ids", rows, get_color="c", get_size="s")
+        return _texts("ids", rows, get_color="c", get_size="s", size_scale=self.canvas.enlargement)
 
     def _spaced_labels(self, dots: list[Point]) -> pdk.Layer:
         """Labels that give way to each other, so that more of them appear on zooming in."""
         rows = [{"p": self._place(dot.node), "t": _inert(shorten(dot.node, 16))} for dot in dots]
+        larger = self.canvas.enlargement
         room = 3 if len(dots) <= 60 else 14 if len(dots) <= 250 else 34
         return _texts(
-            "spaced-ids", rows, get_color=self._colour("ink"), get_size=11.5,
-            get_pixel_offset=[0, -11], background=True, background_padding=[1, 0],
+            "spaced-ids", rows, get_color=self._colour("ink"), get_size=11.5 * larger,
+            get_pixel_offset=[0, -11 * larger**2], background=True, background_padding=[1, 0],
             get_background_color=self._colour("paper", 0.7),
             extensions=[{"@@type": "CollisionFilterExtension"}],
-            collision_test_props={"padding": [room, room, room, room + 12]},
+            collision_test_props={"padding": [room, room, room, room + 12 * larger**2]},
         )  # fmt: skip
 
     def _box_layer(self, boxes: list[Point]) -> pdk.Layer:
@@ -217,7 +218,7 @@ class NetworkMap:
         ]
         return _texts(
             "boxes", rows, get_color="c", get_size="s", background=True, get_background_color="f",
-            get_border_color="o", get_border_width="w",
+            get_border_color="o", get_border_width="w", size_scale=self.canvas.enlargement,
             background_padding=[6, 4] if self.canvas.bubbles else [4, 2],
         )  # fmt: skip
 

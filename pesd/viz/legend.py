@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from html import escape
 
-from pesd.viz.drawing import Drawing, Marker, Stroke
+from pesd.viz.drawing import Marker, Stroke
 from pesd.viz.formats import shorten
 from pesd.viz.palette import Palette
 
 SCHEMATIC = "Schematic drawing: the case has no coordinates."
 
 
-def legend_html(drawing: Drawing, palette: Palette, note: str = "") -> str:
+def legend_html(styles: Iterable[Stroke | Marker], palette: Palette, note: str = "") -> str:
     entries = [
         '<span style="display:inline-flex;align-items:center;gap:.4em">'
         f'<span style="flex:none;box-sizing:border-box;{_swatch(style, palette)}"></span>'
         f"{escape(shorten(style.legend, 48))}</span>"
-        for style in drawing.legend
+        for style in styles
     ]
     if note:
         entries.append(f"<em>{escape(note)}</em>")

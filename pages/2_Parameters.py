@@ -1,0 +1,33 @@
+"""Parameters: the solver's settings, and the case's economic and electrical figures."""
+
+import streamlit as st
+
+from pesd.ui.navigation import link
+from pesd.ui.page import start_page
+from pesd.ui.parameters import GROUPS, show_group, show_implications, show_link, show_reset
+from pesd.ui.settings import show_presets, show_settings
+
+visitor = start_page("Parameters", "How to search, and what things cost. Changes apply at once.")
+fields, aside = st.columns([0.68, 0.32], gap="medium")
+
+with fields:
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader("Solver", anchor=False)
+            show_presets(visitor)
+        show_settings(visitor)
+    for group in GROUPS:
+        with st.container(border=True):
+            st.subheader(group, anchor=False)
+            show_group(visitor, group)
+
+with aside:
+    with st.container(border=True):
+        st.subheader("What the figures imply", anchor=False)
+        show_implications(visitor.case)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_reset(visitor)
+        link("Solve", "Go on to Solve")
+    with st.container(border=True):
+        st.subheader("Share", anchor=False)
+        show_link(visitor)

@@ -1,0 +1,18 @@
+"""Solve: start and stop a solve, and watch the best plan as it improves."""
+
+import streamlit as st
+
+from pesd.ui.page import start_page
+from pesd.ui.settings import show_presets
+from pesd.ui.solve_view import show_buttons, show_solve
+
+visitor = start_page("Solve", "The solve goes on while you look at other pages.")
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    show_buttons(visitor)
+    st.space("stretch")
+    show_presets(visitor)
+    if visitor.edition.draft:
+        st.warning("The edited tables have problems, so Solve uses the last valid ones.")
+
+show_solve(visitor)

@@ -1,0 +1,117 @@
+"""Where a case comes from: the gallery, an upload or the generator."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import streamlit as st
+
+from pesd.io.cases import UPLOAD_SUFFIXES, bundled_cases, bundled_origin, read_case
+from pesd.io.template import template_bytes
+from pesd.model.generator import MIN_NODES, generate_case
+from pesd.model.problems import InputError, Problem
+from pesd.ui.browser import screen
+from pesd.ui.text import plain, show_problems
+from pesd.ui.visitor import Visitor, bundled_case
+from pesd.ui.visitors import current_visitor
+from pesd.ui.widgets import download
+from pesd.viz.formats import count
+from pesd.viz.maps import case_drawing
+from pesd.viz.palette import DARK, LIGHT
+from pesd.viz.svg import thumbnail_svg
+
+_MOST_GENERATED_NODES = 5_000
+_THUMBNAIL_PX = 76
+
+
+def show_gallery(visitor: Visitor) -> None:
+    for name in bundled_cases():
+        case, (title, _, origin) = bundled_case(name), bundled_origin(name).partition("\n")
+        is_open = visitor.edition.bundled == name and visitor.case == case
+        with st.container(
+            border=True, horizontal=True, vertical_alignment="center", key=f"card-{name}"
+        ):
+            st.image(_thumbnail(name, screen().dark), width=_THUMBNAIL_PX, alt="")
+            with st.container(gap=None):
+                st.markdown(f"**{plain(title)}**")
+                size = f"{count(len(case.nodes), 'node')}, {count(len(case.branches), 'route')}"
+                st.caption(f"{name}: {size}")
+                with st.popover("Origin", type="tertiary"):
+                    st.markdown(plain(origin))
+            st.button(
+                "In use" if is_open else f"Open {name}",
+                key=f"open-{name}",
+                icon=":material/check:" if is_open else None,
+                disabled=is_open,
+                on_click=_open_bundled,
+                args=(name,),
+                width=124,
+            )
+
+
+def show_upload(visitor: Visitor) -> None:
+    st.markdown(
+        "Drop an Excel workbook, the CSV files of a case (all at once, or zipped), "
+        "a JSON case, a MATPOWER file or a pandapower network."
+    )
+    # A new key empties the box, so that the next upload does not join the files of this one.
+    key = f"case-upload-{st.session_state.get('case-uploads', 0)}"
+    st.file_uploader(
+        "Case files",
+        type=list(UPLOAD_SUFFIXES),
+        accept_multiple_files=True,
+        key=key,
+        on_change=_take_upload,
+        args=(key,),
+        label_visibility="collapsed",
+    )
+    revision, problems = st.session_state.get("case-upload-outcome", (None, ()))
+    if revision == visitor.revision and problems:
+        show_problems(problems, "The upload was not opened, and your case is unchanged")
+    elif revision == visitor.revision:
+        st.success(f"Opened {plain(visitor.case.name)}.", icon=":material/check_circle:")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Excel template", template_bytes, "pesd-template", "xlsx")
+        st.caption("It has a small example, with the unit and meaning of every column.")
+
+
+def show_generator() -> None:
+    st.markdown("A synthetic town, with streets, clustered loads and some existing circuits.")
+    with st.form("generator", border=False):
+        left, right = st.columns(2)
+        left.number_input("Nodes", MIN_NODES, _MOST_GENERATED_NODES, 150, 50, key="town-nodes")
+        same = "The same seed and size give the same town."
+        right.number_input("Seed", 0, 10**9, 1, key="town-seed", help=same)
+        st.slider("Local generation (% of demand)", 0, 100, 0, 5, key="town-generation")
+        st.form_submit_button("Generate a town", type="primary", on_click=_generate)
+
+
+@cache
+def _thumbnail(name: str, dark: bool) -> str:
+    return thumbnail_svg(case_drawing(bundled_case(name)), DARK if dark else LIGHT, _THUMBNAIL_PX)
+
+
+def _open_bundled(name: str) -> None:
+    current_visitor().open_case(bundled_case(name), name)
+
+
+def _take_upload(key: str) -> None:
+    visitor = current_visitor()
+    files = {file.name: file.getvalue() for file in st.session_state[key]}
+    st.session_state.pop("case-upload-outcome", None)
+    if not files:
+        return
+    problems: tuple[Problem, ...] = ()
+    try:
+        visitor.open_case(read_case(files))
+    except InputError as error:
+        problems = error.problems
+    # Loose tables stay in the box after a failure, so that a missing one can be added.
+    if not (problems and all(name.lower().endswith((".csv", ".tsv", ".txt")) for name in files)):
+        st.session_state["case-uploads"] = st.session_state.get("case-uploads", 0) + 1
+    st.session_state["case-upload-outcome"] = (visitor.revision, problems)
+
+
+def _generate() -> None:
+    nodes, seed, percent = (st.session_state[f"town-{k}"] for k in ("nodes", "seed", "generation"))
+    current_visitor().open_case(generate_case(nodes, seed, generation=percent / 100))

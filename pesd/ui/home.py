@@ -1,0 +1,45 @@
+"""The parts of the Home page."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import streamlit as st
+
+from pesd.model.settings import Settings
+from pesd.ui.browser import palette, screen
+from pesd.ui.published import paper_results
+from pesd.ui.solve_view import solve_and_show
+from pesd.ui.solves import running_solve
+from pesd.ui.visitor import FIRST_CASE, Visitor, bundled_case
+from pesd.viz.drawing import Drawing
+from pesd.viz.legend import legend_html
+from pesd.viz.maps import plan_drawing
+from pesd.viz.palette import DARK, LIGHT
+from pesd.viz.svg import map_svg
+
+_PICTURE = "A plan for a network of 54 nodes, fed from four substations"
+
+
+def show_example_button(visitor: Visitor) -> None:
+    busy = running_solve(visitor) is not None
+    if st.button("Solve an example", type="primary", icon=":material/play_arrow:", disabled=busy):
+        if visitor.case != bundled_case(FIRST_CASE):
+            visitor.open_case(bundled_case(FIRST_CASE), FIRST_CASE)
+        visitor.settings = Settings()
+        solve_and_show(visitor)
+
+
+def show_picture() -> None:
+    st.image(_picture(screen().dark), width="stretch", alt=_PICTURE)
+    st.html(legend_html(_drawing().legend, palette()))
+
+
+@cache
+def _drawing() -> Drawing:
+    return plan_drawing(paper_results()[FIRST_CASE])
+
+
+@cache
+def _picture(dark: bool) -> str:
+    return map_svg(_drawing(), DARK if dark else LIGHT, 580, 420, _PICTURE)

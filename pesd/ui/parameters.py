@@ -1,0 +1,142 @@
+"""A field for each parameter of the case, and what the figures imply."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+from urllib.parse import urljoin
+
+import streamlit as st
+
+from pesd.model.case import Case
+from pesd.model.parameters import PARAMETERS, annuity
+from pesd.model.problems import InputError
+from pesd.model.settings import Settings
+from pesd.ui.editing import change_parameters
+from pesd.ui.links import link_query
+from pesd.ui.text import plain, show_problems
+from pesd.ui.visitor import Visitor
+from pesd.ui.visitors import current_visitor
+from pesd.ui.widgets import bound
+from pesd.viz.formats import money, number, percent, quantity
+from pesd.viz.summary import parameter_unit
+from pesd.viz.tables import table_html
+
+GROUPS = {
+    "Economics": (
+        *("energy_cost_per_kwh", "interest_rate", "years"),
+        *("loss_factor", "circuit_recovery_rate", "substation_recovery_rate"),
+        *("substation_loss_factor", "substation_interest_rate", "currency"),
+    ),
+    "What-if factors": ("demand_scale", "circuit_cost_scale", "substation_cost_scale"),
+    "Network": ("v_min_pu", "v_max_pu", "v_source_pu", "nominal_kv", "name"),
+}
+# Least, most and step. A case that is already outside a range widens it.
+_RANGES = {
+    "nominal_kv": (0.1, 1000, 0.1),
+    "energy_cost_per_kwh": (0, 1e6, 0.01),
+    "years": (1, 100, 1),
+    "demand_scale": (0.001, 1000, 0.05),
+    **dict.fromkeys(("circuit_cost_scale", "substation_cost_scale"), (0, 1000, 0.05)),
+    **dict.fromkeys(("circuit_recovery_rate", "substation_recovery_rate"), (0, 10, 0.05)),
+    **dict.fromkeys(("v_min_pu", "v_max_pu", "v_source_pu"), (0.5, 1.5, 0.005)),
+    **dict.fromkeys(("interest_rate", "substation_interest_rate"), (0, 1, 0.01)),
+    **dict.fromkeys(("loss_factor", "substation_loss_factor"), (0, 1, 0.05)),
+}
+_FIELDS_IN_A_ROW = 3
+
+
+def show_group(visitor: Visitor, group: str) -> None:
+    names = GROUPS[group]
+    for start in range(0, len(names), _FIELDS_IN_A_ROW):
+        row = names[start : start + _FIELDS_IN_A_ROW]
+        for column, name in zip(st.columns(_FIELDS_IN_A_ROW), row, strict=False):
+            with column:
+                _show_field(visitor, name)
+    name, problems = st.session_state.get("parameter-refused", ("", ()))
+    if name in names:
+        show_problems(problems, "That value was not taken")
+        del st.session_state["parameter-refused"]
+
+
+def show_reset(visitor: Visitor) -> None:
+    loaded = visitor.edition.loaded.parameters
+    st.button(
+        "Reset all",
+        icon=":material/restart_alt:",
+        help="Back to the case's own parameters and the Quick preset.",
+        disabled=visitor.case.parameters == loaded and visitor.settings == Settings(),
+        on_click=_reset,
+    )
+
+
+def show_implications(case: Case) -> None:
+    parameters = case.parameters
+    loss_cost = money(parameters.loss_cost_per_kw, parameters.currency)
+    st.metric("Present cost of 1 kW of loss at peak", plain(loss_cost))
+    st.caption("A thicker conductor pays if it saves a kW for less than this.")
+    p_kw = parameters.demand_scale * math.fsum(node.p_kw for node in case.nodes)
+    q_kvar = parameters.demand_scale * math.fsum(node.q_kvar for node in case.nodes)
+    existing_kva = sum(rows[0].existing_kva for rows in case.sites.values())
+    added_kva = sum(rows[-1].added_kva for rows in case.sites.values())
+    years = annuity(parameters.interest_rate, parameters.years)
+    drop = parameters.value("v_source_pu") - parameters.v_min_pu
+    rows = [
+        ("A yearly cost counts", f"{number(years, 2)} times"),
+        ("Net demand at peak", quantity(math.hypot(p_kw, q_kvar), "kVA")),
+        ("Capacity in place", quantity(existing_kva, "kVA")),
+        ("With all options built", quantity(existing_kva + added_kva, "kVA")),
+        ("Voltage may drop by", f"{percent(drop)}, {quantity(drop * parameters.nominal_kv, 'kV')}"),
+    ]
+    st.html(table_html((), rows))
+    if p_kw > existing_kva + added_kva:
+        st.warning("Demand is above all the capacity that could be built.")
+
+
+def show_link(visitor: Visitor) -> None:
+    query = link_query(visitor)
+    if query is None:
+        st.caption("Only a bundled case fits in a link. Download this one on the Case page.")
+        return
+    st.caption("This link opens the case with these parameters. It carries none of your runs.")
+    st.code(f"{urljoin(st.context.url or '', 'Solve')}?{query}", language=None, wrap_lines=True)
+
+
+def _show_field(visitor: Visitor, name: str) -> None:
+    info, parameters = PARAMETERS[name], visitor.case.parameters
+    value, unit = getattr(parameters, name), parameter_unit(name, parameters.currency)
+    label = plain(f"{info.label} ({unit})" if unit and unit != "fraction" else info.label)
+    explanation = info.help + (" A fraction." if unit == "fraction" else "")
+    own = getattr(visitor.edition.loaded.parameters, name)
+    if value != own:
+        label = f"**{label}** :orange[●]"
+        explanation += f" The case's own value is {'empty' if own in (None, '') else own}."
+    options = bound(f"parameter-{name}", value, partial(_change, name))
+    if info.kind is str:
+        st.text_input(label, help=plain(explanation), **options)
+        return
+    least, most, step = map(info.kind, _RANGES[name])
+    if value is not None:
+        least, most = min(least, value), max(most, value)
+    if info.follows:
+        explanation += f" Empty: the same as {PARAMETERS[info.follows].label.lower()}."
+        options |= {"value": None, "placeholder": f"{parameters.value(name):g} (automatic)"}
+    shape = "%d" if info.kind is int else "%.10g"
+    st.number_input(label, least, most, step=step, format=shape, help=plain(explanation), **options)
+
+
+def _change(name: str, value: Any) -> None:
+    if isinstance(value, float):
+        value = float(f"{value:.12g}")  # A step adds binary noise.
+    try:
+        change_parameters(current_visitor(), **{name: value})
+    except InputError as error:
+        st.session_state["parameter-refused"] = (name, error.problems)
+
+
+def _reset() -> None:
+    visitor = current_visitor()
+    visitor.settings = Settings()
+    change_parameters(visitor, **asdict(visitor.edition.loaded.parameters))

@@ -1,0 +1,150 @@
+"""The Results page below its verdict: the map, the charts, the tables and the downloads."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from pesd.model.result import Result
+from pesd.results import result_bytes, result_forms
+from pesd.ui.browser import column_width, palette
+from pesd.ui.maps import basemap_toggle, show_map
+from pesd.ui.text import plain
+from pesd.ui.visitor import Run, Visitor
+from pesd.ui.visitors import current_visitor
+from pesd.ui.widgets import bound, download, memo, remembered
+from pesd.viz import charts, series
+from pesd.viz.colourings import COLOURINGS
+from pesd.viz.drawing import Picked
+from pesd.viz.facts import Facts
+from pesd.viz.formats import shorten
+from pesd.viz.maps import plan_drawing
+from pesd.viz.summary import key_figures
+from pesd.viz.tables import HEADINGS, materials_html, result_frame, table_html
+
+_MAP_SHARE = 0.62
+_PICKED = "results-picked"
+_DOWNLOADS = {
+    "html": ("Report", "html", "One HTML file with the map and charts, to read offline or print."),
+    "xlsx": ("Excel", "xlsx", "Summary, bill of materials, circuits, nodes and substations."),
+    "json": ("JSON", "json", "The plan with its case. The Runs page opens it again."),
+    "csv": ("CSV", "csv", "The circuits."),
+    "geojson": ("GeoJSON", "geojson", "The plan, for a GIS."),
+    "pandapower": ("pandapower", "json", "The planned network, for pandapower's power flow."),
+}
+
+
+def show_run_choice(visitor: Visitor) -> None:
+    runs = {run.number: run for run in reversed(visitor.runs)}
+    if not runs:
+        return
+
+    def show(number: int) -> None:
+        current_visitor().shown = runs[number]
+
+    st.selectbox(
+        "Run", list(runs), format_func=lambda number: runs[number].title, width=300,
+        label_visibility="collapsed",
+        **bound("results-run", visitor.shown and visitor.shown.number, show),
+    )  # fmt: skip
+
+
+@st.fragment
+def show_map_and_costs(result: Result) -> None:
+    left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE], gap="medium")
+    picked = _picked(result)
+    with left:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            colour_by = st.segmented_control(
+                "Colour the map by", list(COLOURINGS), required=True, format_func=str.capitalize,
+                label_visibility="collapsed", **remembered("results-colours", "action", COLOURINGS),
+            )  # fmt: skip
+            basemap_toggle(result.case)
+        inputs = (result, colour_by)
+        drawing = memo("results-drawing", inputs, lambda: plan_drawing(*inputs))
+        show_map(
+            drawing, "results-map", share=_MAP_SHARE, on_click=_toggle, selected=picked,
+            alt=f"Map of the plan, coloured by {colour_by}",
+        )  # fmt: skip
+    with right:
+        if result.circuit_flows or result.feasible:
+            st.subheader(f"Cost breakdown ({plain(result.case.parameters.currency)})", anchor=False)
+            sized = (result, palette(), column_width(1 - _MAP_SHARE))
+            chart = memo("results-costs", sized, lambda: charts.cost_chart(*sized))
+            st.altair_chart(chart, width="stretch", alt="The four parts of the cost")
+        _show_selection(result, picked)
+
+
+@st.fragment
+def show_charts(result: Result) -> None:
+    left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE], gap="medium")
+    with left:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader("Voltage along each feeder", anchor=False)
+            flat = series.uses_little_of_the_band(result)
+            whole_band = st.toggle("Show both limits", not flat)
+        inputs = (result, palette(), whole_band)
+        chart = memo("results-voltage", inputs, lambda: charts.voltage_chart(*inputs))
+        st.altair_chart(chart, width="stretch", alt="Voltage against distance, with the limits")
+    with right:
+        st.subheader("Substation loading", anchor=False)
+        sized = (result, palette(), column_width(1 - _MAP_SHARE))
+        chart = memo("results-substations", sized, lambda: charts.substation_chart(*sized))
+        st.altair_chart(chart, width="stretch", alt="Each substation's share of its capacity")
+
+
+def show_tables(result: Result) -> None:
+    currency = result.case.parameters.currency
+    materials, *tabs = st.tabs(["Bill of materials", *map(str.capitalize, HEADINGS)])
+    materials.html(materials_html(result))
+    for tab, (name, headings) in zip(tabs, HEADINGS.items(), strict=True):
+        columns = {
+            h.field: h.title(currency)
+            if h.decimals is None
+            else st.column_config.NumberColumn(h.title(currency), format=f"%,.{h.decimals}f")
+            for h in headings
+        }
+        frame = memo(f"results-{name}-table", (result,), partial(result_frame, result, name))
+        tab.dataframe(frame, hide_index=True, column_config=columns, placeholder="–", alt=name)
+
+
+def show_downloads(run: Run) -> None:
+    result, forms = run.result, result_forms(run.result)
+    with st.container(horizontal=True):
+        for form, (label, suffix, explanation) in _DOWNLOADS.items():
+            if form in forms:
+                stem = f"{result.case.name}-{run.name}" + ("" if form == suffix else f"-{form}")
+                download(label, partial(result_bytes, result, form), stem, suffix, help=explanation)
+
+
+def _picked(result: Result) -> Picked | None:
+    picked, case = current_visitor().data.get(_PICKED), result.case
+    known = picked and (case.branch_by_id if picked.kind == "route" else case.node_by_id)
+    return picked if picked and picked.id in known else None
+
+
+def _select(picked: Picked | None) -> None:
+    current_visitor().data[_PICKED] = picked
+
+
+def _toggle(picked: Picked) -> None:
+    _select(None if current_visitor().data.get(_PICKED) == picked else picked)
+
+
+def _show_selection(result: Result, picked: Picked | None) -> None:
+    case = result.case
+    choices = {f"Node {node.id}": Picked("node", node.id) for node in case.nodes}
+    choices |= {f"Circuit {branch.id}": Picked("route", branch.id) for branch in case.branches}
+    name = picked and f"{'Node' if picked.kind == 'node' else 'Circuit'} {picked.id}"
+    with st.container(gap="xsmall", key="selection"):
+        st.selectbox(
+            "Circuit or node", list(choices), index=None, label_visibility="collapsed",
+            placeholder="Click the map, or find a circuit or node",
+            **bound("results-find", name, lambda chosen: _select(choices.get(chosen))),
+        )  # fmt: skip
+        rows = key_figures(result)
+        if picked:
+            facts = memo("results-facts", (result,), lambda: Facts(case, result))
+            _, rows = (facts.node if picked.kind == "node" else facts.route)(picked.id)
+        st.html(table_html((), [(label, shorten(value, 200)) for label, value in rows]))

@@ -1,0 +1,160 @@
+"""The Solve page's body: the same map and chart before, during and after a solve."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pesd.jobs.job import JobState
+from pesd.model.plan import Plan
+from pesd.model.problems import InputError
+from pesd.model.result import HistoryPoint, Result
+from pesd.ui.browser import screen
+from pesd.ui.maps import show_map
+from pesd.ui.navigation import go_to, link
+from pesd.ui.progress import describe_job
+from pesd.ui.solves import (
+    Solve,
+    best_so_far,
+    collect_solve,
+    history_of,
+    last_failure,
+    running_solve,
+    start_solve,
+)
+from pesd.ui.text import plain, show_problems
+from pesd.ui.visitor import Run, Visitor, rows_in
+from pesd.ui.visitors import current_visitor
+from pesd.ui.widgets import memo
+from pesd.viz.charts import convergence_spec
+from pesd.viz.formats import money
+from pesd.viz.maps import case_drawing, plan_drawing
+from pesd.viz.palette import DARK, LIGHT
+from pesd.viz.series import convergence_rows
+from pesd.viz.summary import describe_settings, describe_solve, gap_text, total_text
+
+THEN_RESULTS = "then-results"
+_MAP_SHARE = 0.6
+_QUEUE_POLL_SECONDS = 1.0
+
+
+def solve_and_show(visitor: Visitor, start: Plan | None = None) -> None:
+    """Start a solve, follow it on the Solve page, and open Results when it ends."""
+    if _start(visitor, start):
+        st.session_state[THEN_RESULTS] = visitor.runs_made
+        go_to("Solve")
+
+
+def show_buttons(visitor: Visitor) -> None:
+    solve = running_solve(visitor)
+    if st.button("Solve", type="primary", icon=":material/play_arrow:", disabled=bool(solve)):
+        st.session_state.pop(THEN_RESULTS, None)
+        if _start(visitor):
+            st.rerun()
+    keeps = "Ends the solve and keeps the best plan so far."
+    if st.button("Stop", icon=":material/stop:", disabled=not solve, help=keeps) and solve:
+        solve.stop()
+
+
+def show_solve(visitor: Visitor) -> None:
+    solve = running_solve(visitor)
+    if solve is None and st.session_state.pop(THEN_RESULTS, None) == visitor.runs_made - 1:
+        go_to("Results")
+    seconds = _poll_seconds(solve, solve.snapshot()) if solve else None
+    st.fragment(_show_body, run_every=seconds)(seconds)
+
+
+def _start(visitor: Visitor, start: Plan | None = None) -> bool:
+    try:
+        start_solve(visitor, start)
+    except InputError as error:
+        show_problems(error.problems)
+        return False
+    return True
+
+
+def _poll_seconds(solve: Solve, state: JobState) -> float:
+    """Seldom while there is a queue to wait in, or when the map is large."""
+    if state.state == "queued" and (state.warming or (state.place_in_queue or 0) > 1):
+        return _QUEUE_POLL_SECONDS
+    return min(4.0, 0.5 + rows_in(solve.case) / 3000)
+
+
+def _show_body(polled_every: float | None) -> None:
+    visitor = current_visitor()
+    solve = running_solve(visitor)
+    state = solve.snapshot() if solve else None
+    if polled_every and not (solve and state and not state.finished):
+        collect_solve(visitor)
+        st.rerun()
+    if solve and state and _poll_seconds(solve, state) != polled_every:
+        st.rerun()
+    status = st.container(key="solve-status", gap="xsmall")
+    left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE], gap="medium")
+    history: Sequence[HistoryPoint]
+    if solve and state:
+        case, history = solve.case, history_of(state)
+        plan = state.progress and state.progress.best_plan
+        result = memo("solve-best", (case, plan), lambda: best_so_far(solve, state))
+        fraction, text = describe_job(state, case.parameters.currency)
+        status.progress(fraction, plain("Stopping." if solve.stopping else text))
+    else:
+        run = visitor.shown if visitor.shown and visitor.shown.result.case == visitor.case else None
+        case, result = visitor.case, run.result if run else None
+        history = result.history if result else ()
+        with status:
+            _show_outcome(visitor, run)
+    with left:
+        inputs = (case, result and result.plan, result and result.diagnosis)
+        drawing = memo(
+            "solve-drawing", inputs, lambda: plan_drawing(result) if result else case_drawing(case)
+        )
+        alt = "Map of the best plan" if result else "Map of the case"
+        show_map(drawing, "solve-map", share=_MAP_SHARE, alt=alt)
+    with right:
+        _show_convergence(result, history, case.parameters.currency)
+
+
+def _show_outcome(visitor: Visitor, run: Run | None) -> None:
+    if failure := last_failure(visitor):
+        st.error(plain(failure), icon=":material/error:")
+    elif run is None:
+        settings = describe_settings(visitor.settings)
+        st.info(f"Press **Solve** to plan this network. {settings}.", icon=":material/info:")
+    else:
+        if run.note:
+            st.warning(plain(run.note), icon=":material/warning:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            alert = st.success if run.result.feasible else st.error
+            alert(f"**{plain(run.result.verdict)}** {plain(describe_solve(run.result))}")
+            link("Results", "See the results" if run.result.feasible else "See why")
+
+
+def _show_convergence(result: Result | None, history: Sequence[HistoryPoint], unit: str) -> None:
+    bound = history[-1].lower_bound if history else None
+    cost = result.cost.total if result and result.cost and result.feasible else None
+    gap = max(0.0, 1 - bound / cost) if cost and bound is not None else None
+    with st.container(horizontal=True):
+        label = "Best plan" if not result or result.feasible else "Least violating plan"
+        st.metric(
+            label, plain(total_text(result) if result else money(None, unit)), width="content"
+        )
+        st.metric("Gap", gap_text(gap), help="At most this share of the cost could be saved.")
+    st.markdown(f"**Cost as the search goes on ({plain(unit)})**")
+    if rows := convergence_rows(history):
+        spec, alt = _convergence_spec(screen().dark), "The best cost and the lower bound over time"
+        st.vega_lite_chart(pd.DataFrame(rows), spec, width="stretch", height=320, alt=alt)
+    else:
+        st.caption(
+            "This chart appears with the first plan that meets every limit. The best plan's cost "
+            "falls, the lower bound rises, and the optimum lies between them."
+        )
+
+
+@cache
+def _convergence_spec(dark: bool) -> dict[str, Any]:
+    return convergence_spec(DARK if dark else LIGHT)

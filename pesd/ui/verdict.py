@@ -1,0 +1,91 @@
+"""The top of the Results page: how good the plan is, or why there is none and what would help."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from pesd.model.diagnosis import Remedy
+from pesd.model.result import Result
+from pesd.ui.solve_view import solve_and_show
+from pesd.ui.solves import running_solve
+from pesd.ui.text import bullets, plain
+from pesd.ui.visitor import Run, Visitor
+from pesd.viz.changes import case_changes, settings_changes
+from pesd.viz.formats import count, money
+from pesd.viz.summary import feasibility_text, gap_text, total_text
+
+_MOST_CHANGES_NAMED = 3
+_MOST_VIOLATIONS_LISTED = 30
+
+
+def show_verdict(run: Run) -> None:
+    result = run.result
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium", key="verdict"):
+        st.metric("Total cost", plain(total_text(result)), width="content")
+        meaning = "At most this share of the cost could be saved by a better plan."
+        st.metric("Gap", gap_text(result.gap), help=meaning, width="content")
+        checked = "Voltages, currents and capacities, by AC power flow."
+        st.metric("Limits", feasibility_text(result), help=checked, width="content")
+        if result.feasible:
+            st.success(plain(result.verdict), icon=":material/verified:")
+        else:
+            st.error(plain(result.verdict), icon=":material/report:")
+    if run.note:
+        st.warning(plain(run.note), icon=":material/warning:")
+
+
+def show_staleness(visitor: Visitor, run: Run) -> None:
+    result = run.result
+    changes = case_changes(result.case, visitor.case)
+    if run.solved_here:
+        changes += settings_changes(result.settings, visitor.settings)
+    if not changes:
+        return
+    if result.case.name != visitor.case.name:
+        what = f"It is for {result.case.name}, and the current case is {visitor.case.name}."
+    else:
+        more = len(changes) - _MOST_CHANGES_NAMED
+        what = "; ".join(map(str, changes[:_MOST_CHANGES_NAMED]))
+        what += f"; and {more:,} more." if more > 0 else "."
+    with st.container(horizontal=True, vertical_alignment="center", key="stale"):
+        st.warning(f"**The case or parameters have changed since this result.** {plain(what)}")
+        if st.button("Solve again", disabled=bool(running_solve(visitor))):
+            solve_and_show(visitor)
+        if st.button("Restore its inputs"):
+            visitor.adopt_case(result.case)
+            if run.solved_here and result.settings:
+                visitor.settings = result.settings
+            st.rerun()
+
+
+def show_diagnosis(visitor: Visitor, result: Result) -> None:
+    causes = result.diagnosis.causes if result.diagnosis else ()
+    remedies = result.diagnosis.remedies if result.diagnosis else ()
+    why, cure = st.columns(2, border=True)
+    with why:
+        st.subheader("Why", anchor=False)
+        worst = sorted(result.violations, key=lambda violation: -violation.severity)
+        st.markdown(bullets([reason.message for reason in causes or worst], 5))
+        if causes and worst:
+            with st.expander(f"{count(len(worst), 'violation')}, marked on the map"):
+                st.markdown(bullets([v.message for v in worst], _MOST_VIOLATIONS_LISTED))
+    with cure:
+        st.subheader("What would help", anchor=False)
+        for place, remedy in enumerate(remedies):
+            _show_remedy(visitor, result, remedy, f"remedy-{place}")
+        if not remedies:
+            st.markdown(
+                "No remedy was found for this result. Add routes, conductors or capacity on the "
+                "Case page, widen the limits on the Parameters page, or solve for longer."
+            )
+
+
+def _show_remedy(visitor: Visitor, result: Result, remedy: Remedy, key: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container(gap=None):
+            st.markdown(plain(remedy.message))
+            cost = money(remedy.total_cost, result.case.parameters.currency)
+            st.caption(f"Checked by solving: a feasible plan costs {plain(cost)}.")
+        if st.button("Apply", key=key, type="primary", disabled=bool(running_solve(visitor))):
+            visitor.adopt_case(remedy.apply(result.case))
+            solve_and_show(visitor, remedy.plan)

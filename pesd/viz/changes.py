@@ -1,0 +1,109 @@
+"""What differs between the inputs, and between the costs, of two runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from pesd.model.case import Case
+from pesd.model.parameters import PARAMETERS
+from pesd.model.result import COST_PARTS, Result
+from pesd.model.settings import Settings
+from pesd.viz.formats import MISSING, count, number, percent
+from pesd.viz.summary import parameter_text
+
+_SETTINGS = {
+    "method": "Method",
+    "alpha": "Alpha",
+    "seed": "Seed",
+    "iterations": "Iterations",
+    "time_limit": "Time limit (s)",
+}
+_MOST_ROWS_NAMED = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    what: str
+    before: str
+    after: str
+
+    def __str__(self) -> str:
+        return f"{self.what}: {self.before} → {self.after}"
+
+
+def case_changes(first: Case, second: Case) -> list[Change]:
+    """Parameters by name, then table rows: one by one if they are few, and else counted."""
+    changes = [
+        Change(info.label, *(parameter_text(case.parameters, name) for case in (first, second)))
+        for name, info in PARAMETERS.items()
+        if getattr(first.parameters, name) != getattr(second.parameters, name)
+        and first.parameters.value(name) != second.parameters.value(name)
+    ]
+    changes += _table_changes("node", first.node_by_id, second.node_by_id)
+    changes += _table_changes("route", first.branch_by_id, second.branch_by_id)
+    changes += _table_changes("conductor", first.conductor_by_id, second.conductor_by_id)
+    changes += _table_changes("substation", _site_rows(first), _site_rows(second))
+    return changes
+
+
+def settings_changes(first: Settings | None, second: Settings | None) -> list[Change]:
+    if first is None or second is None:
+        return []
+    return [
+        Change(label, _shown(getattr(first, name)), _shown(getattr(second, name)))
+        for name, label in _SETTINGS.items()
+        if getattr(first, name) != getattr(second, name)
+    ]
+
+
+def cost_changes(first: Result, second: Result) -> list[list[str]]:
+    """For each part and the total: its name, both costs, and the difference, also in per cent."""
+    costs = [result.cost.to_dict() if result.cost else {} for result in (first, second)]
+    comparable = first.case.parameters.currency == second.case.parameters.currency
+    rows = []
+    for part in (*COST_PARTS, "total"):
+        one, other = (cost.get(part) for cost in costs)
+        more = other - one if comparable and one is not None and other is not None else None
+        share = more / one if more is not None and one else None
+        differences = [number(more, 0, signed=True), percent(share, 2, signed=True)]
+        rows.append([part.capitalize(), number(one, 0), number(other, 0), *differences])
+    return rows
+
+
+def _site_rows(case: Case) -> dict[str, Any]:
+    return {
+        node if len(rows) == 1 else f"{node}, size {place}": row
+        for node, rows in case.sites.items()
+        for place, row in enumerate(rows, 1)
+    }
+
+
+def _table_changes(
+    noun: str, first: Mapping[str, Any], second: Mapping[str, Any]
+) -> Iterator[Change]:
+    if first is second:
+        return
+    differing = [key for key in {**first, **second} if first.get(key) != second.get(key)]
+    if len(differing) > _MOST_ROWS_NAMED:
+        after = f"{count(len(second), 'row')}; {len(differing):,} differ"
+        yield Change(f"{noun.capitalize()}s", count(len(first), "row"), after)
+        return
+    for key in differing:
+        what = f"{noun.capitalize()} {key}"
+        if key not in first or key not in second:
+            yield Change(what, *("present" if key in t else "absent" for t in (first, second)))
+            continue
+        for field in fields(first[key]):
+            one, other = (getattr(table[key], field.name) for table in (first, second))
+            if one != other:
+                yield Change(f"{what}, {field.name}", _shown(one), _shown(other))
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.10g}"
+    return MISSING if value is None else str(value)

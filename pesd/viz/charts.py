@@ -1,0 +1,125 @@
+"""Altair charts of a result. Users' text is only ever data here, never a field or a title."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from pesd.model.result import Result
+from pesd.viz import series
+from pesd.viz.colourings import feeder_strokes
+from pesd.viz.palette import Palette
+
+_BAR_STEP_PX = 34
+_DASHES = {"solid": [1, 0], "dashed": [7, 4], "dotted": [2, 3]}
+_LETTER_PX = 7
+
+
+def cost_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixin:
+    return _themed(_bars(series.cost_bars(result), palette, width), palette)
+
+
+def substation_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixin:
+    """Each bar lies on a track that stands for the full capacity."""
+    return _themed(_bars(series.substation_bars(result), palette, width, track=100), palette)
+
+
+def voltage_chart(result: Result, palette: Palette, whole_band: bool = True) -> alt.TopLevelMixin:
+    segments, distance_title = series.voltage_profile(result)
+    low, high = series.voltage_range(result, whole_band)
+    strokes = feeder_strokes(result)
+    named = all(stroke.legend for stroke in strokes.values())
+    legend = alt.Legend(title="Feeder", symbolType="stroke", symbolSize=500) if named else None
+    colours = alt.Scale(domain=[*strokes], range=[palette[s.colour] for s in strokes.values()])
+    dashes = alt.Scale(domain=[*strokes], range=[_DASHES[s.dash] for s in strokes.values()])
+    scale = alt.Scale(domain=[low, high], nice=False)
+    ends = alt.Chart(pd.DataFrame(map(asdict, segments))).encode(
+        x=alt.X("x1:Q", title=distance_title, axis=alt.Axis(tickCount=6)),
+        y=alt.Y("v1:Q", title="Voltage (pu)", scale=scale, axis=alt.Axis(tickCount=5)),
+        tooltip=[
+            alt.Tooltip("node:N", title="Node"),
+            alt.Tooltip("feeder:N", title="Feeder"),
+            alt.Tooltip("v1:Q", title="Voltage (pu)", format=".4f"),
+            alt.Tooltip("x1:Q", title=distance_title, format=",.3f"),
+        ],
+    )
+    lines = ends.mark_rule(strokeWidth=2 if len(segments) < 300 else 1.2).encode(
+        x2="x0:Q",
+        y2="v0:Q",
+        color=alt.Color("feeder:N", scale=colours, legend=legend),
+        strokeDash=alt.StrokeDash("feeder:N", scale=dashes, legend=legend),
+    )
+    dots = ends.mark_point(size=28, strokeWidth=0, opacity=1).encode(
+        fill=alt.Fill("feeder:N", scale=colours, legend=None)
+    )
+    limits = pd.DataFrame(series.voltage_limits(result, low, high), columns=["v1", "words", "seen"])
+    rules = alt.Chart(limits[limits["seen"]]).mark_rule(color=palette["red"], strokeWidth=1.5)
+    words = alt.Chart(limits).mark_text(align="right", x="width", dy=-9, color=palette["red"])
+    layers = [rules.encode(y="v1:Q"), lines, words.encode(y="v1:Q", text="words:N")]
+    chart = alt.layer(*layers, *([dots] if len(segments) < 300 else []))
+    return _themed(chart.properties(height=320), palette)
+
+
+def convergence_spec(palette: Palette) -> dict[str, Any]:
+    """A chart for `convergence_rows`, without the data, so that a running solve can refill it."""
+    names = [series.BEST, series.BOUND]
+    legend = alt.Legend(title=None, orient="top", symbolType="stroke", symbolSize=500)
+    colours = alt.Scale(domain=names, range=[palette["blue"], palette["orange"]])
+    dashes = alt.Scale(domain=names, range=[_DASHES["solid"], _DASHES["dashed"]])
+    base = alt.Chart().encode(
+        x=alt.X("seconds:Q", title="Time (s)", axis=alt.Axis(tickCount=5)),
+        y=alt.Y("cost:Q", title=None, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=5)),
+        tooltip=[
+            alt.Tooltip("series:N", title="Series"),
+            alt.Tooltip("cost:Q", title="Cost", format=",.0f"),
+            alt.Tooltip("seconds:Q", title="Time (s)", format=".2f"),
+        ],
+    )
+    steps = base.mark_line(interpolate="step-after", strokeWidth=2.5).encode(
+        color=alt.Color("series:N", scale=colours, legend=legend),
+        strokeDash=alt.StrokeDash("series:N", scale=dashes, legend=legend),
+    )
+    dots = base.mark_point(size=40, strokeWidth=0, opacity=1).encode(
+        fill=alt.Fill("series:N", scale=colours, legend=None)
+    )
+    spec = _themed(alt.layer(steps, dots, data=alt.NamedData("rows")), palette).to_dict()
+    return {key: value for key, value in spec.items() if key != "data"}
+
+
+def _bars(bars: list[series.Bar], palette: Palette, width: int, track: float = 0) -> alt.LayerChart:
+    """Labelled bars, on a scale that leaves room for the longest text at this width."""
+    rows = pd.DataFrame(
+        asdict(bar) | {"colour": palette[bar.colour], "end": max(bar.value, track)} for bar in bars
+    )
+    room = width - _LETTER_PX * min(14, max(len(bar.label) for bar in bars)) - 20
+    share = max(0.25, 1 - (_LETTER_PX * max(len(bar.text) for bar in bars) + 10) / room)
+    scale = alt.Scale(domain=[0, (rows["end"].max() or 1) / share], nice=False)
+    base = alt.Chart(rows).encode(
+        y=alt.Y("label:N", title=None, sort=None, axis=alt.Axis(labelLimit=100, ticks=False))
+    )
+    layers = [
+        base.mark_bar(size=20, cornerRadiusEnd=3).encode(
+            x=alt.X("value:Q", scale=scale, axis=None),
+            color=alt.Color("colour:N", scale=None),
+            tooltip=alt.Tooltip("text:N", title="Amount"),
+        ),
+        base.mark_text(align="left", dx=6, color=palette["ink"]).encode(x="end:Q", text="text:N"),
+    ]
+    if track:
+        tracks = base.mark_bar(size=20, cornerRadiusEnd=3, color=palette["faint"], opacity=0.6)
+        layers.insert(0, tracks.encode(x=alt.X("end:Q", scale=scale, axis=None)))
+    return alt.layer(*layers).properties(height=_BAR_STEP_PX * len(bars) + 10)
+
+
+def _themed(chart: Any, palette: Palette) -> alt.TopLevelMixin:
+    ink = palette["ink"]
+    words = {"labelColor": ink, "titleColor": ink, "labelFontSize": 13, "titleFontSize": 13}
+    return chart.configure(
+        axis=words,
+        legend=words,
+        text={"fontSize": 13},
+        padding={"left": 2, "right": 6, "top": 4, "bottom": 4},
+    )

@@ -1,0 +1,128 @@
+"""A drawing as a still SVG picture, for reports and thumbnails."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from html import escape
+
+from pesd.viz.canvas import DASH_PATTERNS, XY, Canvas
+from pesd.viz.drawing import Drawing, Point, Route, Stroke
+from pesd.viz.formats import shorten
+from pesd.viz.palette import Palette, text_on
+
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_LETTER_WIDTH = 0.62  # Of the font size, on average.
+_MOST_LABELLED_DOTS = 500
+
+
+def svg(width: float, height: float, title: str, body: str, left: float = 0, top: float = 0) -> str:
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height:g}" '
+        f'viewBox="{left:g} {top:g} {width:g} {height:g}" role="img" aria-label="{_xml(title)}" '
+        f'font-family="system-ui, Segoe UI, Helvetica, Arial, sans-serif">{body}</svg>'
+    )
+
+
+def text(
+    place: XY, words: str, colour: str, size: float = 12, anchor: str = "middle", weight: int = 400
+) -> str:
+    """Words centred vertically on a place."""
+    return (
+        f'<text x="{place[0]:.1f}" y="{place[1] + 0.35 * size:.1f}" font-size="{size:g}" '
+        f'font-weight="{weight}" text-anchor="{anchor}" fill="{colour}">{_xml(words)}</text>'
+    )
+
+
+def line(places: list[XY], stroke: Stroke, palette: Palette, width: float | None = None) -> str:
+    width = width or stroke.width
+    dash, gap = (length * width for length in DASH_PATTERNS[stroke.dash])
+    dashes = f' stroke-dasharray="{dash:.1f} {gap:.1f}"' if dash else ""
+    opacity = f' opacity="{stroke.opacity:g}"' if stroke.opacity < 1 else ""
+    path = "L".join(f"{x:.1f} {y:.1f}" for x, y in places)
+    return (
+        f'<path d="M{path}" fill="none" stroke="{palette[stroke.colour]}" '
+        f'stroke-width="{width:.1f}"{dashes}{opacity}/>'
+    )
+
+
+def map_svg(drawing: Drawing, palette: Palette, width: int, height: int, title: str) -> str:
+    """No higher than the network needs. Labels that would overlap are left out."""
+    canvas = Canvas(drawing.case, width, height)
+    height = min(height, round(canvas.extent_px[1]) + 60)
+    points = sorted(drawing.points, key=lambda p: ("ring", "dot", "box").index(p.marker.shape))
+    dots = [point for point in points if point.marker.shape == "dot"]
+    parts = [
+        *(_route(route, canvas, palette) for route in drawing.routes),
+        *(_disc(point, canvas, palette) for point in points if point.marker.shape != "box"),
+        *(() if canvas.bubbles else _spaced_labels(dots, canvas, palette)),
+        *(_box(point, canvas, palette) for point in points if point.marker.shape == "box"),
+    ]
+    return svg(width, height, title, "".join(parts), -width / 2, -height / 2)
+
+
+def thumbnail_svg(drawing: Drawing, palette: Palette, size: int) -> str:
+    """The routes and the substations alone, in a square."""
+    canvas = Canvas(drawing.case, 400, 400)
+    parts = [
+        line([_down(p) for p in canvas.path(r.branch)], Stroke("", r.stroke.colour, 6), palette)
+        for r in drawing.routes
+    ]
+    for node in drawing.case.sites:
+        x, y = _down(canvas.places[node])
+        square = f'x="{x - 15:.0f}" y="{y - 15:.0f}" width="30" height="30"'
+        parts.append(f'<rect {square} fill="{palette["orange"]}"/>')
+    body = f'<g transform="scale({size / 400:g})">{"".join(parts)}</g>'
+    return svg(size, size, drawing.case.name, body, -size / 2, -size / 2)
+
+
+def _down(place: XY) -> XY:
+    return place[0], -place[1]
+
+
+def _xml(words: str) -> str:
+    return escape(_NOT_XML.sub("\ufffd", words))
+
+
+def _route(route: Route, canvas: Canvas, palette: Palette) -> str:
+    places = [_down(place) for place in canvas.path(route.branch)]
+    return line(places, route.stroke, palette, canvas.stroke_px(route.stroke.width))
+
+
+def _disc(point: Point, canvas: Canvas, palette: Palette) -> str:
+    (x, y), marker = _down(canvas.places[point.node]), point.marker
+    fill, is_ring = palette[marker.fill], marker.shape == "ring"
+    circle = (
+        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{canvas.radius_px(point):.1f}" '
+        f'fill="{fill}{"33" if is_ring else ""}" stroke="{palette[marker.outline]}" '
+        f'stroke-width="{marker.outline_width * canvas.weight:.1f}"/>'
+    )
+    if is_ring or not canvas.bubbles:
+        return circle
+    size = 11.5 if len(point.node) < 3 else 9
+    return circle + text((x, y), point.node, text_on(fill), size, weight=600)
+
+
+def _box(point: Point, canvas: Canvas, palette: Palette) -> str:
+    (x, y), marker = _down(canvas.places[point.node]), point.marker
+    label, size = shorten(point.node, 16), 14 if canvas.bubbles else 11
+    width, height = max(2, len(label)) * _LETTER_WIDTH * size + 9, size + 9
+    return (
+        f'<rect x="{x - width / 2:.1f}" y="{y - height / 2:.1f}" width="{width:.1f}" '
+        f'height="{height}" fill="{palette[marker.fill]}" stroke="{palette[marker.outline]}" '
+        f'stroke-width="{marker.outline_width:g}"/>'
+    ) + text((x, y), label, text_on(palette[marker.fill]), size, weight=600)
+
+
+def _spaced_labels(dots: list[Point], canvas: Canvas, palette: Palette) -> Iterator[str]:
+    if len(dots) > _MOST_LABELLED_DOTS:
+        return
+    size, room = 9.5, 2 if len(dots) <= 200 else 12
+    taken = [(*_down(canvas.places[node]), 20.0) for node in canvas.case.sites]
+    for dot in dots:
+        label, (x, y) = shorten(dot.node, 16), _down(canvas.places[dot.node])
+        half = len(label) * _LETTER_WIDTH * size / 2
+        x, y = x + 3 + half, y - 8
+        if all(abs(x - u) > half + w + room or abs(y - v) > size + room for u, v, w in taken):
+            taken.append((x, y, half))
+            yield text((x, y), label, palette["ink"], size)
