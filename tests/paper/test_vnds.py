@@ -110,16 +110,18 @@ def test_accepted_moves_improve_and_leave_forced_circuits_alone(town_moves):
         assert forced_ids(town) <= {circuit.branch for circuit in moved.after.plan.circuits}
 
 
-def test_circuit_moves_stay_tabu_until_the_next_substation_draw(town_moves):
+def test_circuit_moves_stay_tabu_until_the_substations_change(town_moves):
     _, moves = town_moves
     assert sum(moved.outcome == "drawn" for moved in moves) > 1
     for earlier, later in pairwise(moves):
         remembered = earlier.tabu
+        resized = earlier.before.plan.substations != earlier.after.plan.substations
+        if later.outcome == "drawn" or (resized and "circuits" in earlier.move.neighbourhood):
+            remembered = tuple(m for m in remembered if "circuits" not in m.neighbourhood)
         if later.outcome == "drawn":
-            remembered = tuple(m for m in earlier.tabu if "circuits" not in m.neighbourhood)
             assert later.tabu == (*remembered, later.move)
         elif "circuits" in later.move.neighbourhood:
-            assert later.move not in earlier.tabu
+            assert later.move not in remembered
         assert later.tabu[: len(remembered)] == remembered
 
 

@@ -110,6 +110,8 @@ class Vnds:
     def _vnd(self, current: Scored, substations: SubstationSet) -> Scored:
         """The lower level. After each improvement it starts again from its first neighbourhood."""
         while better := self._first_better_circuit_move(current, substations):
+            if (better.choice.size != current.choice.size).any():
+                self._tabu.release_circuit_moves()
             current = better
             self._iteration.incumbent.offer(current.choice)
         return current

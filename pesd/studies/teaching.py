@@ -1,0 +1,72 @@
+"""The solves behind the Learn page. Workers run them, so each takes a job's two callbacks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pesd
+from pesd.model.case import Case
+from pesd.model.events import Event
+from pesd.model.result import Result
+from pesd.model.settings import Progress, ShouldStop, never
+
+# Not zero, so that the part that hardly counts still breaks ties.
+_NEGLIGIBLE = 1e-5
+_ITERATIONS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Yardsticks:
+    """The proved optimum, between the plans that look at one side of the cost only."""
+
+    least_investment: Result
+    optimum: Result
+    least_losses: Result
+
+
+def find_yardsticks(
+    case: Case,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: ShouldStop = never,
+) -> Yardsticks:
+    job: dict[str, Any] = {"workers": 1, "on_progress": on_progress, "should_stop": should_stop}
+
+    def best_if_cheap(*prices: str) -> Result:
+        cheap = {name: case.parameters.value(name) * _NEGLIGIBLE for name in prices}
+        lopsided = case.with_parameters(**cheap)
+        plan = pesd.solve(lopsided, iterations=_ITERATIONS, bound=False, **job).plan
+        return pesd.evaluate(case, plan)
+
+    return Yardsticks(
+        best_if_cheap("energy_cost_per_kwh"),
+        pesd.solve(case, **job),
+        best_if_cheap("circuit_cost_scale", "substation_cost_scale"),
+    )
+
+
+def record_iteration(
+    case: Case,
+    alpha: float,
+    seed: int,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: ShouldStop = never,
+) -> tuple[Event, ...]:
+    """Every event of one iteration of the paper's method."""
+    events: list[Event] = []
+    pesd.solve(
+        case,
+        method="paper",
+        alpha=alpha,
+        seed=seed,
+        iterations=1,
+        bound=False,
+        diagnose=False,
+        on_event=events.append,
+        on_progress=on_progress,
+        should_stop=should_stop,
+    )
+    return tuple(events)

@@ -1,0 +1,59 @@
+"""The five parts in their order, and the controls that choose a part and a case."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import pairwise
+
+import streamlit as st
+
+from pesd.ui.learn.construction import show_construction
+from pesd.ui.learn.lesson import CASES, Lesson
+from pesd.ui.learn.problem import show_problem
+from pesd.ui.learn.relaxation import show_relaxation
+from pesd.ui.learn.stepper import pause
+from pesd.ui.learn.vnds import show_vnds
+from pesd.ui.learn.yourself import show_plan_it_yourself
+from pesd.ui.visitor import Visitor
+from pesd.ui.widgets import bound
+
+PARTS = {
+    "1 · The problem": show_problem,
+    "2 · Plan it yourself": show_plan_it_yourself,
+    "3 · Relaxation": show_relaxation,
+    "4 · Construction": show_construction,
+    "5 · VNDS": show_vnds,
+}
+
+
+def choose_part(visitor: Visitor) -> str:
+    return _choose(visitor, "Part", {part: part for part in PARTS}, next(iter(PARTS)))
+
+
+def offer_next_part(visitor: Visitor, part: str) -> None:
+    if following := dict(pairwise(PARTS)).get(part):
+        st.button(
+            f"Go on to {following}", icon=":material/arrow_forward:", icon_position="right",
+            type="tertiary", on_click=_keep, args=(visitor, "Part", following),
+        )  # fmt: skip
+
+
+def choose_lesson(visitor: Visitor) -> Lesson:
+    """At first the visitor's own case, if it is one of the two, so that a link can choose it."""
+    own = visitor.edition.bundled or ""
+    return Lesson(_choose(visitor, "Case", CASES, own if own in CASES else next(iter(CASES))))
+
+
+def _choose(visitor: Visitor, label: str, options: dict[str, str], default: str) -> str:
+    key = f"learn-{label}"
+    chosen: str = visitor.data.get(key, default)
+    st.segmented_control(
+        label, options, format_func=options.__getitem__, required=True,
+        label_visibility="collapsed", **bound(key, chosen, partial(_keep, visitor, label)),
+    )  # fmt: skip
+    return chosen
+
+
+def _keep(visitor: Visitor, label: str, option: str) -> None:
+    visitor.data[f"learn-{label}"] = option
+    pause()
