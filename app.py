@@ -22,8 +22,8 @@ with words:
         "Which **circuits** and **substations** should be built, so that every load has one path "
         "to a substation, no voltage or current limit is broken, and investment plus years of "
         "losses cost the least?\n\n"
-        "PESD finds such a plan in seconds, checks it by AC power flow, and proves how far from "
-        "the best it can be."
+        "PESD finds such a plan in seconds, checks it by AC power flow, and proves how close to "
+        "the optimum it is."
     )
     show_example_button(visitor)
 

@@ -12,18 +12,20 @@ visitor = start_page(
     "Runs", f"Your last {MOST_RUNS} solves are kept until {KEEP_HOURS} hours after you leave."
 )
 
-if visitor.runs:
-    with st.container(
-        gap="xsmall", height=250 if len(visitor.runs) > 3 else "content", border=False
-    ):
+kept, upload = st.columns([0.75, 0.25], gap="medium")
+
+with kept:
+    if visitor.runs:
         show_runs(visitor)
+    else:
+        empty_state("There is no run yet. Solve a case to get one.", "Solve", "Go to Solve")
+
+with upload:
+    show_result_upload()
+
+if visitor.runs:
     st.header("Compare", anchor=False)
     show_comparison(visitor)
-else:
-    empty_state("There is no run yet. Solve a case to keep and compare it.", "Solve", "Go to Solve")
 
 st.header("The paper's printed results", anchor=False)
 show_paper_tables()
-
-st.header("Reopen a saved result", anchor=False)
-show_result_upload()

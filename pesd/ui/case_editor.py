@@ -146,5 +146,5 @@ def _configure(column: Column, currency: str) -> Any:
     if column.kind == "flag":
         return st.column_config.CheckboxColumn(help=explanation)
     if column.kind == "number":
-        return st.column_config.NumberColumn(help=explanation, format="plain")
+        return st.column_config.NumberColumn(help=explanation, format="%.12g")
     return st.column_config.TextColumn(help=explanation)

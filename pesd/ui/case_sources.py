@@ -11,6 +11,7 @@ from pesd.io.template import template_bytes
 from pesd.model.generator import MIN_NODES, generate_case
 from pesd.model.problems import InputError, Problem
 from pesd.ui.browser import screen
+from pesd.ui.case_editor import describe_case
 from pesd.ui.text import plain, show_problems
 from pesd.ui.visitor import Visitor, bundled_case
 from pesd.ui.visitors import current_visitor
@@ -69,7 +70,7 @@ def show_upload(visitor: Visitor) -> None:
     if revision == visitor.revision and problems:
         show_problems(problems, "The upload was not opened, and your case is unchanged")
     elif revision == visitor.revision:
-        st.success(f"Opened {plain(visitor.case.name)}.", icon=":material/check_circle:")
+        st.success(f"Opened: {describe_case(visitor.case)}.", icon=":material/check_circle:")
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Excel template", template_bytes, "pesd-template", "xlsx")
         st.caption("It has a small example, with the unit and meaning of every column.")

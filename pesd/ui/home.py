@@ -42,4 +42,4 @@ def _drawing() -> Drawing:
 
 @cache
 def _picture(dark: bool) -> str:
-    return map_svg(_drawing(), DARK if dark else LIGHT, 580, 420, _PICTURE)
+    return map_svg(_drawing(), DARK if dark else LIGHT, 600, 430, _PICTURE)

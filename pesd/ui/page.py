@@ -18,6 +18,7 @@ from pesd.ui.solves import collect_solve, running_solve
 from pesd.ui.text import plain, show_problems
 from pesd.ui.visitor import Visitor
 from pesd.ui.visitors import current_visitor
+from pesd.ui.widgets import note_arrival
 from pesd.viz.formats import count, shorten
 
 _BUSY_BEAT_SECONDS = 1.5
@@ -34,13 +35,14 @@ def start_page(
     """Call first on every page. `name` is a key of PAGES, and `lead` a line of Markdown."""
     st.set_page_config(f"{name} · PESD", _asset("ui/logo.svg"), "wide", initial_sidebar_state=216)
     st.html(f"<style>{_asset('ui/style.css')}{_asset('viz/tables.css')}</style>")
-    with st.sidebar.container(gap="xxsmall"):
-        st.logo(_asset("ui/logo.svg"), size="large")
+    with st.sidebar.container(gap=None, key="navigation"):
+        st.logo(_asset("ui/wordmark.svg"), size="large", icon_image=_asset("ui/logo.svg"))
         for page in PAGES:
             link(page, width="stretch")
     greet_browser()
+    note_arrival(name)
     visitor = current_visitor()
-    heading = st.container(horizontal=True, vertical_alignment="bottom", key="heading")
+    heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
     heading.title(title or name, anchor=False, width="content")
     if lead:
         heading.caption(lead)
@@ -94,11 +96,10 @@ def _follow_link(visitor: Visitor) -> None:
 
 def _show_case(visitor: Visitor) -> None:
     case = visitor.case
-    size = f"{count(len(case.nodes), 'node')}, {count(len(case.branches), 'route')}"
     with st.container(border=True, gap=None, key="current-case"):
         st.caption("Current case")
         st.markdown(f"**{plain(shorten(case.name, 60))}**")
-        st.caption(size)
+        st.caption(count(len(case.nodes), "node"))
 
 
 def _heartbeat(watched: bool) -> None:

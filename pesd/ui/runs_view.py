@@ -13,11 +13,11 @@ from pesd.results import read_result
 from pesd.ui.maps import show_difference
 from pesd.ui.navigation import go_to
 from pesd.ui.published import CAVEATS, paper_results
-from pesd.ui.text import plain, show_problems
+from pesd.ui.text import bullets, plain, show_problems
 from pesd.ui.visitor import Run, Visitor
 from pesd.ui.visitors import current_visitor
 from pesd.ui.widgets import bound
-from pesd.viz.changes import case_changes, cost_changes, settings_changes
+from pesd.viz.changes import case_changes, cost_changes, plan_changes, settings_changes
 from pesd.viz.formats import shorten
 from pesd.viz.summary import describe_solve, feasibility_text, gap_text, total_text
 from pesd.viz.tables import table_html
@@ -29,11 +29,13 @@ _PAIR = "runs-pair"
 
 def show_runs(visitor: Visitor) -> None:
     """The newest first."""
+    long = len(visitor.runs) > 3
+    rows = st.container(gap="xsmall", height=270 if long else "content", border=False)
     for run in reversed(visitor.runs):
         result, key = run.result, f"run-{run.number}"
-        with st.container(horizontal=True, vertical_alignment="center", border=True, key=key):
+        with rows.container(horizontal=True, vertical_alignment="center", border=True, key=key):
             st.text_input(
-                "Name", max_chars=_MOST_NAME_LETTERS, label_visibility="collapsed", width=220,
+                "Name", max_chars=_MOST_NAME_LETTERS, label_visibility="collapsed", width=180,
                 icon=":material/edit:", **bound(f"name-{key}", run.name, partial(_rename, run)),
             )  # fmt: skip
             gap = "" if result.gap is None else f", gap {gap_text(result.gap)}"
@@ -44,12 +46,14 @@ def show_runs(visitor: Visitor) -> None:
             if st.button("Open", key=f"open-{key}", icon=":material/map:"):
                 visitor.shown = run
                 go_to("Results")
-            st.button("Delete", key=f"delete-{key}", on_click=visitor.delete, args=(run,))
+            st.button(
+                "Delete", key=f"delete-{key}", type="tertiary", on_click=visitor.delete, args=(run,)
+            )
 
 
 def show_result_upload() -> None:
     key = f"result-upload-{st.session_state.get('result-uploads', 0)}"
-    file = st.file_uploader("A result that was downloaded as JSON", type="json", key=key)
+    file = st.file_uploader("Reopen a result that was saved as JSON", type="json", key=key)
     if file is None:
         return
     try:
@@ -119,8 +123,7 @@ def _show_differences(first: Result, second: Result) -> None:
     for name, result in (("A", first), ("B", second)):
         if not result.feasible:
             st.warning(f"Plan {name} breaks a limit, so its cost is no fair comparison.")
-    if first.plan == second.plan:
-        st.markdown("Both make the same decisions.")
+    st.markdown(bullets(plan_changes(first.plan, second.plan) or ["Both make the same decisions."]))
     changes = settings_changes(first.settings, second.settings)
     changes += case_changes(first.case, second.case)
     if changes:

@@ -138,7 +138,7 @@ def _show_convergence(result: Result | None, history: Sequence[HistoryPoint], un
     bound = history[-1].lower_bound if history else None
     cost = result.cost.total if result and result.cost and result.feasible else None
     gap = max(0.0, 1 - bound / cost) if cost and bound is not None else None
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="medium"):
         label = "Best plan" if not result or result.feasible else "Least violating plan"
         st.metric(
             label, plain(total_text(result) if result else money(None, unit)), width="content"

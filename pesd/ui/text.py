@@ -11,7 +11,10 @@ import streamlit as st
 from pesd.model.problems import Problem
 
 _MOST_PROBLEMS_SHOWN = 12
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Screen readers get a label's source, so only what Markdown would act on is escaped.
+_MARKUP = re.compile(
+    r"[\\`*\[\]<>$~|&#{]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|^[-+=]|(?<=\d)[.)](?= |$)"
+)
 # Streamlit turns these into emoji, icons, arrows and links after it has read the escapes.
 _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|www(?=\.)|@(?=\w)|[<-](?=[->])|[<>~](?==)", re.I)
 
@@ -19,7 +22,7 @@ _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|www(?=\.)|@(?=\w)|[<-](?=[->])|[<>~]
 def plain(text: object) -> str:
     """Markdown that shows exactly this text, on one line."""
     line = _REWRITTEN.sub("\\g<0>\u2060", " ".join(str(text).split()))
-    return _PUNCTUATION.sub(r"\\\g<0>", line)
+    return _MARKUP.sub(r"\\\g<0>", line)
 
 
 def bullets(lines: Sequence[object], most: int = _MOST_PROBLEMS_SHOWN) -> str:

@@ -22,10 +22,19 @@ _MEDIA_TYPES = {
 }
 
 
+def note_arrival(page: str) -> None:
+    """Bound widgets are new to the browser on each arrival at a page."""
+    if st.session_state.get("page") != page:
+        st.session_state.update({"page": page, "bound-keys": set()})
+
+
 def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments for a widget that shows `value` and hands each change to `on_change`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    state = st.session_state
+    # Sent on every run, the value would overwrite what is being typed.
+    if key not in state or state[key] != value or key not in state["bound-keys"]:
+        state[key] = value
+        state["bound-keys"].add(key)
     return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
 
 

@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 import statistics
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 
 from pesd.model.case import Case
 from pesd.model.layout import positions
-from pesd.viz.drawing import Point
+from pesd.viz.drawing import Point, Stroke
 
 XY = tuple[float, float]
-
-DASH_PATTERNS = {"solid": (0.0, 0.0), "dashed": (2.6, 1.6), "dotted": (1.0, 2.0)}
-"""Lengths of the dash and of the gap, in stroke widths."""
 
 _MARGIN_PX = 26
 _BUBBLE_RADIUS_PX = 10.5
@@ -68,9 +66,6 @@ class Canvas:
         start, *bend, end = self.path(branch_id)
         return bend[0] if bend else ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
 
-    def stroke_px(self, width: float) -> float:
-        return max(1.0, width * self.weight)
-
     def radius_px(self, point: Point) -> float:
         return self.enlargement * self._usual_radius_px(point)
 
@@ -80,7 +75,7 @@ class Canvas:
             return 22.0 if around_box else 15.0 if self.bubbles else 9 * self.weight
         if self.bubbles:
             return _BUBBLE_RADIUS_PX * max(1.0, point.size**0.5)
-        return 4.2 * self.weight**1.3 * point.size
+        return 4.2 * self.weight**1.4 * point.size
 
     def lonlat(self, place: XY) -> XY:
         x, y = (self.centre[axis] + place[axis] / self.scale for axis in (0, 1))
@@ -93,6 +88,19 @@ class Canvas:
         gaps = [math.dist(*pair) for pair in combinations(self.places.values(), 2)]
         touching = sum(gap < 2.5 * _BUBBLE_RADIUS_PX for gap in gaps)
         return touching <= len(self.places) / 6 and min(gaps, default=99) > 1.6 * _BUBBLE_RADIUS_PX
+
+
+def pens(stroke: Stroke, weight: float = 1.0) -> list[Stroke]:
+    """The lines that draw a stroke, thinned by `weight`. A double one is a line within a line."""
+    pen = replace(stroke, width=max(1.0, stroke.width * weight))
+    return [pen, Stroke("", "paper", pen.width / 4)] if stroke.dash == "double" else [pen]
+
+
+def dash_px(stroke: Stroke) -> tuple[float, float]:
+    """The lengths of a dash and of a gap, or zeros for an unbroken line."""
+    gap = 2 + 0.45 * stroke.width
+    patterns = {"dashed": (3 + 1.2 * stroke.width, gap), "dotted": (0.6 + 0.5 * stroke.width, gap)}
+    return patterns.get(stroke.dash, (0.0, 0.0))
 
 
 def _mercator(lat: float) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pesd.model.case import Case
 from pesd.model.parameters import PARAMETERS
+from pesd.model.plan import Plan
 from pesd.model.result import COST_PARTS, Result
 from pesd.model.settings import Settings
 from pesd.viz.formats import MISSING, count, number, percent
@@ -70,6 +71,28 @@ def cost_changes(first: Result, second: Result) -> list[list[str]]:
         differences = [number(more, 0, signed=True), percent(share, 2, signed=True)]
         rows.append([part.capitalize(), number(one, 0), number(other, 0), *differences])
     return rows
+
+
+def plan_changes(first: Plan, second: Plan) -> list[str]:
+    """The decisions of plans A and B that differ, in a few lines."""
+    lines = []
+    circuits = [{c.branch: c.conductor for c in plan.circuits} for plan in (first, second)]
+    sites = [{s.node: s.added_kva for s in plan.substations} for plan in (first, second)]
+    for noun, (a, b), resized in (
+        ("Circuits", circuits, "with another conductor"),
+        ("Substation works", sites, "of another size"),
+    ):
+        for how, ids in (
+            ("only in A", [key for key in a if key not in b]),
+            ("only in B", [key for key in b if key not in a]),
+            (resized, [key for key in a if key in b and a[key] != b[key]]),
+        ):
+            named, rest = ", ".join(ids[:_MOST_ROWS_NAMED]), ids[_MOST_ROWS_NAMED:]
+            if ids:
+                lines.append(
+                    f"{noun} {how}: {named}" + (f" and {len(rest):,} more" if rest else "")
+                )
+    return lines
 
 
 def _site_rows(case: Case) -> dict[str, Any]:

@@ -19,12 +19,12 @@ _LETTER_PX = 7
 
 
 def cost_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixin:
-    return _themed(_bars(series.cost_bars(result), palette, width), palette)
+    return themed(_bars(series.cost_bars(result), palette, width), palette)
 
 
 def substation_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixin:
     """Each bar lies on a track that stands for the full capacity."""
-    return _themed(_bars(series.substation_bars(result), palette, width, track=100), palette)
+    return themed(_bars(series.substation_bars(result), palette, width, track=100), palette)
 
 
 def voltage_chart(result: Result, palette: Palette, whole_band: bool = True) -> alt.TopLevelMixin:
@@ -35,10 +35,11 @@ def voltage_chart(result: Result, palette: Palette, whole_band: bool = True) -> 
     legend = alt.Legend(title="Feeder", symbolType="stroke", symbolSize=500) if named else None
     colours = alt.Scale(domain=[*strokes], range=[palette[s.colour] for s in strokes.values()])
     dashes = alt.Scale(domain=[*strokes], range=[_DASHES[s.dash] for s in strokes.values()])
-    scale = alt.Scale(domain=[low, high], nice=False)
+    scale = alt.Scale(domain=[low, high], nice=False, zero=False)
+    voltage = alt.Y("v1:Q", title="Voltage (pu)", scale=scale, axis=alt.Axis(tickCount=5))
     ends = alt.Chart(pd.DataFrame(map(asdict, segments))).encode(
         x=alt.X("x1:Q", title=distance_title, axis=alt.Axis(tickCount=6)),
-        y=alt.Y("v1:Q", title="Voltage (pu)", scale=scale, axis=alt.Axis(tickCount=5)),
+        y=voltage,
         tooltip=[
             alt.Tooltip("node:N", title="Node"),
             alt.Tooltip("feeder:N", title="Feeder"),
@@ -57,10 +58,10 @@ def voltage_chart(result: Result, palette: Palette, whole_band: bool = True) -> 
     )
     limits = pd.DataFrame(series.voltage_limits(result, low, high), columns=["v1", "words", "seen"])
     rules = alt.Chart(limits[limits["seen"]]).mark_rule(color=palette["red"], strokeWidth=1.5)
-    words = alt.Chart(limits).mark_text(align="right", x="width", dy=-9, color=palette["red"])
-    layers = [rules.encode(y="v1:Q"), lines, words.encode(y="v1:Q", text="words:N")]
+    words = alt.Chart(limits).mark_text(align="left", x=4, dy=-9, color=palette["red"])
+    layers = [rules.encode(y=voltage), lines, words.encode(y=voltage, text="words:N")]
     chart = alt.layer(*layers, *([dots] if len(segments) < 300 else []))
-    return _themed(chart.properties(height=320), palette)
+    return themed(chart.properties(height=360), palette)
 
 
 def convergence_spec(palette: Palette) -> dict[str, Any]:
@@ -85,7 +86,7 @@ def convergence_spec(palette: Palette) -> dict[str, Any]:
     dots = base.mark_point(size=40, strokeWidth=0, opacity=1).encode(
         fill=alt.Fill("series:N", scale=colours, legend=None)
     )
-    spec = _themed(alt.layer(steps, dots, data=alt.NamedData("rows")), palette).to_dict()
+    spec = themed(alt.layer(steps, dots, data=alt.NamedData("rows")), palette).to_dict()
     return {key: value for key, value in spec.items() if key != "data"}
 
 
@@ -114,7 +115,7 @@ def _bars(bars: list[series.Bar], palette: Palette, width: int, track: float = 0
     return alt.layer(*layers).properties(height=_BAR_STEP_PX * len(bars) + 10)
 
 
-def _themed(chart: Any, palette: Palette) -> alt.TopLevelMixin:
+def themed(chart: Any, palette: Palette) -> alt.TopLevelMixin:
     ink = palette["ink"]
     words = {"labelColor": ink, "titleColor": ink, "labelFontSize": 13, "titleFontSize": 13}
     return chart.configure(

@@ -12,15 +12,20 @@ import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
 from pydeck.types import String
 
-from pesd.viz.canvas import DASH_PATTERNS, XY, Canvas
+from pesd.viz.canvas import XY, Canvas, dash_px, pens
 from pesd.viz.drawing import Drawing, Picked, Point
 from pesd.viz.formats import shorten
+from pesd.viz.labels import label_text, place_labels
 from pesd.viz.palette import DARK, Palette, rgba, text_on
 
 Row = dict[str, Any]
 
 _FONT = "system-ui, -apple-system, Segoe UI, Roboto, Helvetica, Arial, sans-serif"
 _WORLD_PX = 512  # The world's width at zoom 0 of a basemap.
+_METRES_PER_DEGREE = 111_320
+_LABEL_ZOOMS = (1, 1.5, 2.2, 3.3, 5, 8, 14, 30)
+_LABEL_BOX_PX = 48
+_MOST_LABELS = 5_000
 _PIXELS = String("pixels")
 _UNSEEN = [0, 0, 0, 0]
 
@@ -65,7 +70,7 @@ class NetworkMap:
         return _CompactDeck(
             layers,
             views=[pdk.View("OrthographicView", controller=controller, flip_y=False)],
-            initial_view_state=pdk.ViewState(target=[0, 0, 0], zoom=0, min_zoom=-1, max_zoom=8),
+            initial_view_state=pdk.ViewState(target=[0, 0, 0], zoom=0, min_zoom=-0.5, max_zoom=8),
             map_provider=None,
             tooltip=tooltip,
         )
@@ -142,12 +147,13 @@ class NetworkMap:
         rows = [
             {
                 "p": self._path(route.branch),
-                "c": self._colour(route.stroke.colour, route.stroke.opacity),
-                "w": round(self.canvas.stroke_px(route.stroke.width), 1),
+                "c": self._colour(pen.colour, pen.opacity),
+                "w": round(pen.width, 1),
                 # deck.gl measures dashes in half widths.
-                "d": [2 * length for length in DASH_PATTERNS[route.stroke.dash]],
+                "d": [round(2 * length / pen.width, 1) for length in dash_px(pen)],
             }
             for route in self.drawing.routes
+            for pen in pens(route.stroke, self.canvas.weight)
         ]
         dashes = [{"@@type": "PathStyleExtension", "dash": True}]
         return _paths(
@@ -172,24 +178,41 @@ class NetworkMap:
 
     def _label(self, point: Point) -> Row:
         colour = rgba(text_on(self.palette[point.marker.fill]))
-        return {"p": self._place(point.node), "t": _inert(shorten(point.node, 16)), "c": colour}
+        return {"p": self._place(point.node), "t": _inert(label_text(point.node)), "c": colour}
 
     def _bubble_labels(self, dots: list[Point]) -> pdk.Layer:
         rows = [self._label(dot) | {"s": 12 if len(dot.node) < 3 else 9.5} for dot in dots]
         return _texts("ids", rows, get_color="c", get_size="s", size_scale=self.canvas.enlargement)
 
     def _spaced_labels(self, dots: list[Point]) -> pdk.Layer:
-        """Labels that give way to each other, so that more of them appear on zooming in."""
-        rows = [{"p": self._place(dot.node), "t": _inert(shorten(dot.node, 16))} for dot in dots]
-        larger = self.canvas.enlargement
-        room = 3 if len(dots) <= 60 else 14 if len(dots) <= 250 else 34
+        """deck.gl hides a text whose content box is under a cutoff, so more show on zooming in."""
+        size = 11.5 * self.canvas.enlargement
+        zooms = _LABEL_ZOOMS if len(dots) <= _MOST_LABELS else ()
+        rows = []
+        for label in place_labels(self.canvas, [dot.node for dot in dots], size, zooms):
+            half = round(self._units_per_px * (_LABEL_BOX_PX / 2 + 1) / label.zoom, 3)
+            rows.append(
+                {
+                    "p": self._place(label.node),
+                    "t": _inert(label.text),
+                    "o": [round(label.offset[0]), -round(label.offset[1])],
+                    "b": [0, 0, -1, -1] if label.zoom == 1 else [0, -half, -1, 2 * half],
+                }
+            )
         return _texts(
-            "spaced-ids", rows, get_color=self._colour("ink"), get_size=11.5 * larger,
-            get_pixel_offset=[0, -11 * larger**2], background=True, background_padding=[1, 0],
-            get_background_color=self._colour("paper", 0.7),
-            extensions=[{"@@type": "CollisionFilterExtension"}],
-            collision_test_props={"padding": [room, room, room, room + 12 * larger**2]},
+            "spaced-ids", rows, get_color=self._colour("ink"), get_size=size, get_pixel_offset="o",
+            get_content_box="b", content_cutoff_pixels=[0, _LABEL_BOX_PX], font_weight=500,
+            font_settings={"fontSize": 32, "sdf": True, "buffer": 8, "smoothing": 0.22},
+            outline_width=5, outline_color=self._colour("paper"),
         )  # fmt: skip
+
+    @cached_property
+    def _units_per_px(self) -> float:
+        """A basemap measures in metres."""
+        if not self.basemap:
+            return 1.0
+        latitude = math.radians(self.canvas.lonlat((0, 0))[1])
+        return _METRES_PER_DEGREE * math.cos(latitude) / self.canvas.scale
 
     def _box_layer(self, boxes: list[Point]) -> pdk.Layer:
         """Substations, and the labels of routes."""
@@ -244,10 +267,9 @@ def _discs(name: str, rows: list[Row], **style: Any) -> pdk.Layer:
 
 
 def _texts(name: str, rows: list[Row], **style: Any) -> pdk.Layer:
-    return pdk.Layer(
-        "TextLayer", rows, id=name, get_position="p", get_text="t", character_set=String("auto"),
-        font_family=String(_FONT), font_weight=600, font_settings={"fontSize": 32}, **style,
-    )  # fmt: skip
+    font = {"font_family": String(_FONT), "font_weight": 600, "font_settings": {"fontSize": 32}}
+    text = {"get_position": "p", "get_text": "t", "character_set": String("auto")}
+    return pdk.Layer("TextLayer", rows, id=name, **(text | font | style))
 
 
 def _inert(text: str) -> str:

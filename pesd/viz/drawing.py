@@ -10,7 +10,7 @@ from typing import Literal
 
 from pesd.model.case import Case
 
-Dash = Literal["solid", "dashed", "dotted"]
+Dash = Literal["solid", "dashed", "dotted", "double"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from html import escape
 
+from pesd.viz.canvas import dash_px
 from pesd.viz.drawing import Marker, Stroke
 from pesd.viz.formats import shorten
 from pesd.viz.palette import Palette
@@ -21,14 +22,18 @@ def legend_html(styles: Iterable[Stroke | Marker], palette: Palette, note: str =
     ]
     if note:
         entries.append(f"<em>{escape(note)}</em>")
-    layout = "display:flex;flex-wrap:wrap;gap:.1em 1.1em;font-size:.875rem"
+    layout = "display:flex;flex-wrap:wrap;gap:.1em 1em;font-size:.875rem"
     return f'<div class="legend" style="{layout}">{"".join(entries)}</div>'
 
 
 def _swatch(style: Stroke | Marker, palette: Palette) -> str:
     if isinstance(style, Stroke):
-        line = f"{max(2, style.width):g}px {style.dash} {palette[style.colour]}"
-        return f"width:28px;border-top:{line};opacity:{style.opacity:g}"
+        colour, (dash, gap) = palette[style.colour], dash_px(style)
+        paint = f"border-top:{max(2, style.width):g}px {style.dash} {colour}"
+        if dash:
+            stops = f"{colour} 0 {dash:g}px,transparent 0 {dash + gap:g}px"
+            paint = f"height:{style.width:g}px;background:repeating-linear-gradient(90deg,{stops})"
+        return f"width:25px;opacity:{style.opacity:g};{paint}"
     size, corner = {"dot": (12, "50%"), "ring": (17, "50%"), "box": (15, "0")}[style.shape]
     fill = palette[style.fill] + ("33" if style.shape == "ring" else "")
     return (

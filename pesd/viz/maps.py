@@ -15,7 +15,7 @@ from pesd.viz.formats import quantity
 
 _SAME = Stroke("In both", "muted", 2.5)
 _NEITHER = Stroke("In neither", "faint", 1.5, "dotted")
-_OTHER_CONDUCTOR = Stroke("Other conductor", "pink", 7, "dotted")
+_OTHER_CONDUCTOR = Stroke("Other conductor", "pink", 9, "double")
 _SAME_SUBSTATION = Marker("Same substation", "slate", "slate", "box")
 _OTHER_SIZE = Marker("Other size", "pink", "ink", "box", 3)
 

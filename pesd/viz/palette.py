@@ -32,7 +32,7 @@ DARK: Palette = {
     "slate": "#b0bdca", "muted": "#7b8a99", "faint": "#43515f",
     "blue": "#4aa8f0", "orange": "#f0ad2e", "green": "#2fc79b", "pink": "#e392bf",
     "sky": "#a5dcff", "red": "#ff7a3d", "olive": "#ded55a", "violet": "#a08ff0",
-    "ramp0": "#44639e", "ramp1": "#3494b3", "ramp2": "#41c096", "ramp3": "#a5de5c",
+    "ramp0": "#5876bd", "ramp1": "#3494b3", "ramp2": "#41c096", "ramp3": "#a5de5c",
     "ramp4": "#fff066",
 }
 # fmt: on

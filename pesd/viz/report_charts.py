@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pesd.model.result import Result
 from pesd.viz import series
@@ -57,11 +58,10 @@ def voltage_svg(result: Result) -> str:
     for voltage, words, in_view in series.voltage_limits(result, low, high):
         if in_view:
             parts.append(line([(left, y(voltage)), (right, y(voltage))], _LIMIT, LIGHT))
-        parts.append(text((right, y(voltage) - 9), words, LIGHT["red"], anchor="end"))
-    strokes = feeder_strokes(result)
+        parts.append(text((left + 4, y(voltage) - 9), words, LIGHT["red"], anchor="start"))
+    strokes = {name: replace(s, width=1.8) for name, s in feeder_strokes(result).items()}
     parts += [
-        line([(x(s.x0), y(s.v0)), (x(s.x1), y(s.v1))], strokes[s.feeder], LIGHT, 1.8)
-        for s in segments
+        line([(x(s.x0), y(s.v0)), (x(s.x1), y(s.v1))], strokes[s.feeder], LIGHT) for s in segments
     ]
     return svg(_WIDTH, bottom + 50, "Voltage along each feeder", "".join(parts))
 

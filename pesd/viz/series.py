@@ -86,7 +86,7 @@ def voltage_range(result: Result, whole_band: bool) -> tuple[float, float]:
 def uses_little_of_the_band(result: Result) -> bool:
     """Whether the profile would look flat on an axis that shows both limits."""
     (low, high), (lowest, highest) = (voltage_range(result, whole) for whole in (False, True))
-    return high - low < 0.15 * (highest - lowest)
+    return high - low < 0.2 * (highest - lowest)
 
 
 def voltage_limits(result: Result, low: float, high: float) -> list[tuple[float, str, bool]]:

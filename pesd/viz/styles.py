@@ -4,7 +4,7 @@ from pesd.viz.drawing import Marker, Stroke
 
 BUILT = Stroke("Built", "blue", 5)
 KEPT = Stroke("Kept", "slate", 2.5)
-RECONDUCTORED = Stroke("Reconductored", "orange", 6, "dashed")
+RECONDUCTORED = Stroke("Reconductored", "orange", 8, "double")
 OPENED = Stroke("Opened", "muted", 2.5, "dashed")
 UNUSED = Stroke("Unused route", "muted", 1.5, "dotted")
 EXISTING = Stroke("Existing circuit", "slate", 3.5)

@@ -6,14 +6,13 @@ import re
 from collections.abc import Iterator
 from html import escape
 
-from pesd.viz.canvas import DASH_PATTERNS, XY, Canvas
+from pesd.viz.canvas import XY, Canvas, dash_px, pens
 from pesd.viz.drawing import Drawing, Point, Route, Stroke
-from pesd.viz.formats import shorten
+from pesd.viz.labels import LETTER_WIDTH, label_text, place_labels
 from pesd.viz.palette import Palette, text_on
 
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_LETTER_WIDTH = 0.62  # Of the font size, on average.
-_MOST_LABELLED_DOTS = 500
+_LABEL_SIZE = 10
 
 
 def svg(width: float, height: float, title: str, body: str, left: float = 0, top: float = 0) -> str:
@@ -34,15 +33,14 @@ def text(
     )
 
 
-def line(places: list[XY], stroke: Stroke, palette: Palette, width: float | None = None) -> str:
-    width = width or stroke.width
-    dash, gap = (length * width for length in DASH_PATTERNS[stroke.dash])
+def line(places: list[XY], stroke: Stroke, palette: Palette) -> str:
+    dash, gap = dash_px(stroke)
     dashes = f' stroke-dasharray="{dash:.1f} {gap:.1f}"' if dash else ""
     opacity = f' opacity="{stroke.opacity:g}"' if stroke.opacity < 1 else ""
     path = "L".join(f"{x:.1f} {y:.1f}" for x, y in places)
     return (
         f'<path d="M{path}" fill="none" stroke="{palette[stroke.colour]}" '
-        f'stroke-width="{width:.1f}"{dashes}{opacity}/>'
+        f'stroke-width="{stroke.width:.1f}"{dashes}{opacity}/>'
     )
 
 
@@ -86,7 +84,7 @@ def _xml(words: str) -> str:
 
 def _route(route: Route, canvas: Canvas, palette: Palette) -> str:
     places = [_down(place) for place in canvas.path(route.branch)]
-    return line(places, route.stroke, palette, canvas.stroke_px(route.stroke.width))
+    return "".join(line(places, pen, palette) for pen in pens(route.stroke, canvas.weight))
 
 
 def _disc(point: Point, canvas: Canvas, palette: Palette) -> str:
@@ -105,8 +103,8 @@ def _disc(point: Point, canvas: Canvas, palette: Palette) -> str:
 
 def _box(point: Point, canvas: Canvas, palette: Palette) -> str:
     (x, y), marker = _down(canvas.places[point.node]), point.marker
-    label, size = shorten(point.node, 16), 14 if canvas.bubbles else 11
-    width, height = max(2, len(label)) * _LETTER_WIDTH * size + 9, size + 9
+    label, size = label_text(point.node), 14 if canvas.bubbles else 11
+    width, height = max(2, len(label)) * LETTER_WIDTH * size + 9, size + 9
     return (
         f'<rect x="{x - width / 2:.1f}" y="{y - height / 2:.1f}" width="{width:.1f}" '
         f'height="{height}" fill="{palette[marker.fill]}" stroke="{palette[marker.outline]}" '
@@ -115,14 +113,6 @@ def _box(point: Point, canvas: Canvas, palette: Palette) -> str:
 
 
 def _spaced_labels(dots: list[Point], canvas: Canvas, palette: Palette) -> Iterator[str]:
-    if len(dots) > _MOST_LABELLED_DOTS:
-        return
-    size, room = 9.5, 2 if len(dots) <= 200 else 12
-    taken = [(*_down(canvas.places[node]), 20.0) for node in canvas.case.sites]
-    for dot in dots:
-        label, (x, y) = shorten(dot.node, 16), _down(canvas.places[dot.node])
-        half = len(label) * _LETTER_WIDTH * size / 2
-        x, y = x + 3 + half, y - 8
-        if all(abs(x - u) > half + w + room or abs(y - v) > size + room for u, v, w in taken):
-            taken.append((x, y, half))
-            yield text((x, y), label, palette["ink"], size)
+    for label in place_labels(canvas, [dot.node for dot in dots], _LABEL_SIZE, zooms=(1,)):
+        (x, y), (dx, dy) = canvas.places[label.node], label.offset
+        yield text(_down((x + dx, y + dy)), label.text, palette["ink"], _LABEL_SIZE)

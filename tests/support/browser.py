@@ -168,7 +168,7 @@ def assert_fits(page):
 def downloaded(page, label):
     """The file name and the bytes that a download button gives."""
     with page.expect_download() as event:
-        page.get_by_role("button", name=label).click()
+        page.get_by_role("button").filter(has=page.get_by_text(label, exact=True)).first.click()
     return event.value.suggested_filename, event.value.path().read_bytes()
 
 
