@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from typing import Any
 
-from pesd.cli.options import add_case, add_set, load, printable
+from pesd.cli.options import add_case, add_set, overrides, printable
 from pesd.model.case import Case
 from pesd.model.problems import InputError
 
@@ -22,10 +23,15 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from pesd.io.cases import load_case
     from pesd.model.validation import unreachable_loads
 
-    case = load(args)
-    if unreachable := unreachable_loads(case):
+    case = load_case(args.case, **overrides(args))
+    unreachable = unreachable_loads(case)
+    for notice in case.notices:
+        if notice not in unreachable:
+            print(f"note: {printable(str(notice))}", file=sys.stderr)
+    if unreachable:
         raise InputError(unreachable)
     print(printable(f"{case.parameters.name or args.case} is a valid case."))
     print(_summary(case))

@@ -63,7 +63,7 @@ def _holds_result(source: str) -> bool:
     from pesd.io.results import is_result
     from pesd.io.text import decode, parse_json
 
-    if not source.lower().endswith(".json") or os.path.isdir(source):
+    if not source.lower().endswith(".json") or not os.path.isfile(source):
         return False
     return is_result(parse_json(source, decode(source, read_bytes(source))))
 

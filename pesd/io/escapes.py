@@ -20,6 +20,8 @@ MAYBE_MANGLED = re.compile(
 )
 """A date or a rounded long number, unless it is someone's honest id."""
 
+TOTAL = re.compile(r"(?:grand )?(?:total|totals|totais|totales|sum|soma|suma):?", re.IGNORECASE)
+
 WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)[.,]00?")
 
 _UNWRITABLE = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufeff\ufffe\uffff]"
@@ -30,7 +32,7 @@ _RISKY = re.compile(rf"^[=+\-@＝＋－＠'#\s]|\s\Z|{_UNWRITABLE}|[;\t]\s*[=+\-
 
 def needs_guard(text: str) -> bool:
     """Whether text must be marked as text to be harmless, and to come back unchanged."""
-    patterns = (DATE, MAYBE_MANGLED, WHOLE_WITH_DECIMALS)
+    patterns = (DATE, MAYBE_MANGLED, TOTAL, WHOLE_WITH_DECIMALS)
     return not text or bool(_RISKY.search(text)) or any(p.fullmatch(text) for p in patterns)
 
 

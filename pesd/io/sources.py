@@ -13,7 +13,7 @@ from pesd.io.csv_files import csv_grid
 from pesd.io.excel.reader import WORKBOOK_PART, workbook_grids
 from pesd.io.files import MEGABYTE, read_bytes, reporting
 from pesd.io.tabular.grid import Grid
-from pesd.io.tabular.names import table_named
+from pesd.io.tabular.names import Rank, table_named
 from pesd.io.tabular.tables import read_grids
 from pesd.io.text import decode, parse_json
 from pesd.model.draft import Draft, some
@@ -81,7 +81,7 @@ def _is_table(name: str) -> bool:
         return True
     named = table_named(PurePosixPath(name).stem)
     if _suffix(name) in WORKBOOK_SUFFIXES:
-        return named is not None and named[1] <= 1
+        return named is not None and named[1] < Rank.LAST_RESORT
     return named is not None and _suffix(name) in TABLE_SUFFIXES
 
 

@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# As Windows-1252 these would be such pairs as Ã§, so the file is UTF-8 with a stray byte.
+_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
 # Several times what the largest case holds. Each costs far more memory parsed than in the file.
 _MOST_JSON_CONTAINERS = 600_000
 _MOST_JSON_VALUES = 3_000_000
@@ -33,7 +35,7 @@ def decode(name: str, data: bytes, notices: list[Problem] | None = None) -> str:
         return data.decode(encoding or "utf-8").lstrip("\ufeff")
     except UnicodeDecodeError as error:
         fault = error
-    if encoding is None and b"\0" not in data:
+    if encoding is None and b"\0" not in data and not _UTF8_ACCENT.search(data):
         try:
             text = data.decode("cp1252")
         except UnicodeDecodeError as error:

@@ -63,7 +63,9 @@ def _read_column(
 ) -> None:
     name = column.name
     for row, record in zip(given.rows, records, strict=True):
-        value = read_cell(row.get(name), column)
+        if (value := row.get(name)) is None and not column.filled:
+            continue
+        value = read_cell(value, column)
         if isinstance(value, Unreadable):
             draft.error(value.message, value.cure, table.name, record.number, name)
             record.faulty += (name,)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
-from pesd.model.problems import Problem, suggest
+from pesd.model.problems import Problem
 
 _MOST_OF_A_KIND = 200
 _MOST_SUGGESTIONS = 10
@@ -81,8 +82,9 @@ class Draft:
         self._suggestions += 1
         if self._suggestions > _MOST_SUGGESTIONS:
             return ""
-        near = suggest(name[:100], known)
-        return near if near.startswith("Did you mean") else ""
+        by_folded = {other[:100].casefold(): other for other in known}
+        near = get_close_matches(name[:100].casefold(), list(by_folded), n=1)
+        return f"Did you mean {quoted(by_folded[near[0]])}?" if near else ""
 
 
 def some(items: Sequence[object], most: int = 5) -> str:

@@ -24,6 +24,18 @@ def notice_implausible(draft: Draft, case: Case) -> None:
     _notice_conductors(draft, case)
     _notice_lengths(draft, case)
     _notice_coordinates(draft, case)
+    _notice_loose_nodes(draft, case)
+
+
+def _notice_loose_nodes(draft: Draft, case: Case) -> None:
+    table = draft.tables["nodes"]
+    used = {end for branch in case.branches for end in (branch.from_node, branch.to_node)}
+    used.update(case.sites)
+    rows = zip(case.nodes, table.numbers, strict=True) if table else ()
+    loose = [row for node, row in rows if node.id not in used and not node.must_be_served]
+    draft.notice_rows(
+        "The node has no demand and no route, so it plays no part.", "", "nodes", loose
+    )
 
 
 def _notice_parameters(draft: Draft, case: Case) -> None:

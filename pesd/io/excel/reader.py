@@ -44,26 +44,16 @@ def workbook_grids(archive: Archive) -> list[Grid]:
     # A lone sheet is often "Sheet1" in a file named after its table.
     file_name = (PurePosixPath(archive.name).stem,) if len(sheets) == 1 else ()
     return [
-        Grid(name, (name, *file_name), _Sheet(name, strings, styles).read(parts, part))
+        Grid(name, (name, *file_name), _Handlers(name, strings, styles).read(parts, part))
         for name, part in sheets
     ]
 
 
 def _shared_strings(parts: Parts) -> list[str]:
-    part = "xl/sharedStrings.xml"
-    text = _Text()
-    strings: list[str] = []
-
-    def end(tag: str) -> None:
-        if (name := local(tag)) == "si":
-            strings.append(text.take())
-        else:
-            text.end(name)
-
-    if part in parts:
-        for _ in parts.parse(part, lambda tag, _: text.start(local(tag)), end, text.add):
-            pass
-    return strings
+    part, handlers = "xl/sharedStrings.xml", _Handlers("", [], {})
+    for _ in handlers.read(parts, part) if part in parts else ():
+        pass
+    return handlers.strings
 
 
 def _styles(parts: Parts) -> dict[str, str]:
@@ -85,78 +75,62 @@ def _styles(parts: Parts) -> dict[str, str]:
     return styles
 
 
-class _Text:
-    """Gathers a value from its runs, leaving out formulas and phonetic guides."""
+class _Handlers:
+    """Reads a sheet into rows, or the shared strings into `strings`. Both hold runs of text."""
 
-    def __init__(self) -> None:
-        self._pieces: list[str] = []
-        self._gathering = self._phonetic = False
-
-    def start(self, tag: str) -> None:
-        if tag in ("v", "t"):
-            self._gathering = not self._phonetic
-        elif tag == "rPh":
-            self._phonetic = True
-
-    def end(self, tag: str) -> None:
-        self._gathering = False
-        if tag == "rPh":
-            self._phonetic = False
-
-    def add(self, piece: str) -> None:
-        if self._gathering:
-            self._pieces.append(piece)
-
-    def take(self) -> str:
-        text = "".join(self._pieces)
-        self._pieces.clear()
-        return text
-
-
-class _Sheet:
     def __init__(self, name: str, strings: list[str], styles: dict[str, str]) -> None:
-        self._name, self._strings, self._styles = name, strings, styles
-        self._text = _Text()
+        self._name, self.strings, self._styles = name, strings, styles
         self._finished: list[Row] = []
         self._cells: list[Cell] = []
         self._row, self._column = 0, -1
         self._cell: dict[str, str] = {}
-        self._has_formula = False
+        self._has_formula = self._in_phonetic_guide = False
+        self._pieces: list[str] = []  # All the characters since the last tag that opened a run.
+        self._runs: list[str] = []
 
     def read(self, parts: Parts, part: str) -> Iterator[Row]:
-        for _ in parts.parse(part, self._start, self._end, self._text.add):
+        for _ in parts.parse(part, self._start, self._end, self._pieces.append):
             finished, self._finished = self._finished, []
             yield from finished
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        if ":" in tag:
-            tag = local(tag)
         if tag == "c":
             self._cell, self._has_formula = attributes, False
             letters = attributes.get("r", "").rstrip("0123456789")
             self._column = _column_index(letters) if letters else self._column + 1
+        elif tag == "v" or tag == "t":
+            self._pieces.clear()
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), -1
         elif tag == "f":
             self._has_formula = True
-        else:
-            self._text.start(tag)
+        elif tag == "rPh":
+            self._in_phonetic_guide = True
+        elif ":" in tag:
+            self._start(local(tag), attributes)
 
     def _end(self, tag: str) -> None:
-        if ":" in tag:
-            tag = local(tag)
         if tag == "c":
-            value = self._value(self._text.take())
-            if value is not None and 0 <= self._column < MAX_COLUMNS:
-                if len(self._cells) != self._column:
-                    self._cells = (self._cells + [None] * self._column)[: self._column]
+            value = self._value("".join(self._runs))
+            self._runs.clear()
+            if value is not None and len(self._cells) <= self._column < MAX_COLUMNS:
+                self._cells += [None] * (self._column - len(self._cells))
                 self._cells.append(value)
+        elif tag == "v" or tag == "t":
+            if not self._in_phonetic_guide:
+                self._runs += self._pieces
+            self._pieces.clear()
         elif tag == "row":
             if self._cells:
                 self._finished.append((self._row, self._cells))
             self._cells = []
-        else:
-            self._text.end(tag)
+        elif tag == "si":
+            self.strings.append("".join(self._runs))
+            self._runs.clear()
+        elif tag == "rPh":
+            self._in_phonetic_guide = False
+        elif ":" in tag:
+            self._end(local(tag))
 
     def _value(self, text: str) -> Cell:
         kind, style = self._cell.get("t", "n"), self._styles.get(self._cell.get("s", "0"))
@@ -164,7 +138,7 @@ class _Sheet:
             cure = "Open the workbook in a spreadsheet program and save it, or type the value."
             return self._unreadable("holds a formula with no stored value", cure)
         if kind == "s" and text:
-            text = self._strings[int(text)]
+            text = self.strings[int(text)]
         if kind in ("s", "str", "inlineStr"):
             return Verbatim(unescape(text)) if style == "text" else unescape(text.strip()) or None
         if not text:

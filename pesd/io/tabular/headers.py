@@ -44,7 +44,8 @@ def is_unit_row(table: str, header: list[Cell], below: list[Cell]) -> bool:
     units = [(found.unit, cell) for found, cell in pairs if found and found.unit and cell]
     named = any(found and not found.unit and cell not in (None, "-") for found, cell in pairs)
     is_text = all(isinstance(cell, str) and not cell[:1].isdigit() for _, cell in units)
-    return is_text and not named and any(unit_factor(u, str(cell)) for u, cell in units)
+    is_unit = [cell == "-" or bool(unit_factor(unit, str(cell))) for unit, cell in units]
+    return is_text and not named and any(is_unit)
 
 
 def with_units(header: list[Cell], units: list[Cell]) -> list[Cell]:

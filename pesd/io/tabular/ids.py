@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+from collections.abc import Collection
 from typing import cast
 
 from pesd.io.escapes import DATE, MAYBE_MANGLED, WHOLE_WITH_DECIMALS
@@ -26,14 +28,14 @@ def tidy_ids(draft: Draft) -> None:
                 _tidy_references(draft, table.name, column.name, known[column.refers_to])
 
 
-def _cells(draft: Draft, name: str, column: str) -> _Cells:
+def _cells(draft: Draft, name: str, column: str, other_than: Collection[str] = ()) -> _Cells:
     table, cells = draft.tables.get(name), []
     for number, given in zip(table.numbers, table.rows, strict=True) if table else ():
         row = cast(dict[str, object], given)
         value = row.get(column)
         if isinstance(value, float):
             value = row[column] = read_text(value)
-        if isinstance(value, str):
+        if isinstance(value, str) and value not in other_than:
             cells.append((number, row, value))
     return cells
 
@@ -60,16 +62,20 @@ def _tidy_own_ids(draft: Draft, table: str) -> set[str]:
 
 
 def _tidy_references(draft: Draft, table: str, column: str, known: set[str]) -> None:
-    strays = [cell for cell in _cells(draft, table, column) if cell[2] not in known]
+    strays = _cells(draft, table, column, other_than=known)
     strays = [cell for cell in strays if not isinstance(cell[2], Verbatim)]
     if not strays:
         return
     _refuse_dates(strays, column)
     alike: dict[str, list[str]] = {}
     for name in known:
-        alike.setdefault(_whole(name).casefold(), []).append(name)
-    matches = [(cell, alike.get(_whole(cell[2]).casefold(), [])) for cell in strays]
+        alike.setdefault(_folded(name), []).append(name)
+    matches = [(cell, alike.get(_folded(cell[2]), [])) for cell in strays]
     _rename(draft, table, column, [(cell, names[0]) for cell, names in matches if len(names) == 1])
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", _whole(text)).casefold()
 
 
 def _whole(text: str) -> str:

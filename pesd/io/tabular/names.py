@@ -117,7 +117,8 @@ def _known_names(table: str) -> dict[str, Meaning]:
         units = {name: info.unit for name, info in PARAMETERS.items()}
     else:
         synonyms = vocabulary.COLUMN_NAMES[table]
-        units = {column.name: column.unit for column in TABLES[table].columns}
+        # Routes may borrow the catalogue's impedances per km.
+        units = {c.name: c.unit for c in (*TABLES["conductors"].columns, *TABLES[table].columns)}
     known = {_joined(name): Meaning(name, units.get(name, ""), Rank.OWN) for name in synonyms}
     last_resorts = vocabulary.LAST_RESORTS.get(table, {})
     for rank, listed in ((Rank.SYNONYM, synonyms), (Rank.LAST_RESORT, last_resorts)):

@@ -134,7 +134,8 @@ def _settle(draft: Draft, table: Numbers, mark: str, marks: set[str], grouping: 
     assumed: dict[tuple[str, bool], list[_Doubt]] = {}
     for doubt in (doubt for doubt in table.doubts if doubt.mark == mark):
         as_decimal = marks == {mark} or (not marks and (mark == "." or table.delimiter == ";"))
-        could_group = _may_be_large(doubt) and doubt.column not in table.ungrouped_columns
+        in_keeping = doubt.column not in table.ungrouped_columns or doubt.text.endswith("000")
+        could_group = _may_be_large(doubt) and in_keeping
         as_thousands = marks == {_OTHER_MARK[mark]} and grouping and could_group
         if not as_decimal and not as_thousands:
             doubt.row[doubt.column] = _ambiguous(doubt, marks)
@@ -158,5 +159,5 @@ def _ambiguous(doubt: _Doubt, marks: set[str]) -> Cell:
     return Unreadable(
         f"{quoted(text)} is ambiguous{beside}.",
         f"Write {text.replace(doubt.mark, '')} for the whole number, or "
-        f"{text.replace(doubt.mark, other)}{'0' if marks != {other} else ''} for the fraction.",
+        f"{text.replace(doubt.mark, other)}{'0' if len(marks) > 1 else ''} for the fraction.",
     )

@@ -9,8 +9,9 @@ from itertools import islice
 
 from pesd.io.tabular import headers
 from pesd.io.tabular.grid import Grid, Row, Verbatim
+from pesd.io.tabular.habits import drop_totals, multiply_by_length
 from pesd.io.tabular.ids import tidy_ids
-from pesd.io.tabular.names import Rank, is_help, table_named
+from pesd.io.tabular.names import Meaning, Rank, is_help, table_named
 from pesd.io.tabular.numbers import Numbers, settle_doubts
 from pesd.io.tabular.parameters import read_parameter_cells, with_header
 from pesd.model.draft import Draft, DraftTable
@@ -36,6 +37,8 @@ def read_grids(draft: Draft, grids: Iterable[Grid]) -> None:
         readers.append(Numbers(name, claim.grid.delimiter))
         draft.tables[name] = _read_table(draft, name, claim, readers[-1])
     settle_doubts(draft, readers)
+    drop_totals(draft)
+    multiply_by_length(draft)
     tidy_ids(draft)
 
 
@@ -70,7 +73,7 @@ def _choose(draft: Draft, name: str, claims: list[_Claim]) -> _Claim:
     return best
 
 
-def _read_table(draft: Draft, name: str, claim: _Claim, numbers: Numbers) -> DraftTable:
+def _read_table(draft: Draft, name: str, claim: _Claim, numbers: Numbers) -> DraftTable | None:
     most = TABLES[name].most_rows
     # A few more, as notes and a row of units do not count.
     rows = claim.top + list(islice(claim.grid.rows, most + 100))
@@ -79,8 +82,13 @@ def _read_table(draft: Draft, name: str, claim: _Claim, numbers: Numbers) -> Dra
         raise InputError(Problem(message, "Split the case, or leave some rows out.", name))
     if name == "parameters":
         rows = with_header(rows)
-    if not rows:
+    if not rows and name in ("conductors", "parameters"):
         return DraftTable([], [], ())
+    if not rows:
+        draft.error(
+            f"'{claim.grid.label}' is empty.", "Fill in the table, or export it again.", name
+        )
+        return None
     start = headers.find_header(name, rows[:_ROWS_TO_FIND_HEADER])
     header, body = rows[start], rows[start + 1 :]
     if body and headers.is_unit_row(name, header[1], body[0][1]):
@@ -88,21 +96,27 @@ def _read_table(draft: Draft, name: str, claim: _Claim, numbers: Numbers) -> Dra
     columns = headers.match_columns(draft, name, header)
     body = _without_notes(draft, name, header, body)
     _check_unnamed_cells(draft, name, header, body, claim.grid.delimiter)
-    places = [(index, found.name) for index, found in columns.items()]
-    table: list[dict[str, object]] = [
-        {column: cells[index] if index < len(cells) else None for index, column in places}
+    return _read_cells(draft, name, columns, body, numbers)
+
+
+def _read_cells(
+    draft: Draft, name: str, columns: dict[int, Meaning], body: list[Row], numbers: Numbers
+) -> DraftTable:
+    """Rows leave out their empty cells."""
+    names = {index: found.name for index, found in columns.items()}
+    rows: list[dict[str, object]] = [
+        {names[i]: cell for i, cell in enumerate(cells) if cell is not None and i in names}
         for _, cells in body
     ]
     row_numbers = [number for number, _ in body]
-    names = [column for _, column in places]
     if name == "parameters":
-        return read_parameter_cells(draft, table, row_numbers, names, numbers)
+        return read_parameter_cells(draft, rows, row_numbers, list(names.values()), numbers)
     for found in columns.values():
-        if TABLES[name].column_by_name[found.name].kind == "number":
-            factor = found.factor or Decimal(1)
-            for number, row in zip(row_numbers, table, strict=True):
+        factor = found.factor or Decimal(1)
+        for number, row in zip(row_numbers, rows, strict=True) if found.unit else ():
+            if found.name in row:
                 numbers.read(row, number, found.name, found.unit, factor)
-    return DraftTable(table, row_numbers, names)
+    return DraftTable(rows, row_numbers, list(names.values()))
 
 
 def _without_notes(draft: Draft, name: str, header: Row, body: list[Row]) -> list[Row]:

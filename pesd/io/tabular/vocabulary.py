@@ -62,6 +62,8 @@ COLUMN_NAMES = {
                     "conductor_existente",
         "r_ohm": _R,
         "x_ohm": _X,
+        "r_ohm_per_km": _R,
+        "x_ohm_per_km": _X,
         "max_current_a": _CURRENT,
         "reconductor": "reconductorable recondutorar recondutoramento recondutoravel "
                        "reconductorar reconductorizar reconductorado",

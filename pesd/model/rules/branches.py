@@ -113,7 +113,7 @@ def _fill_lengths(draft: Draft, records: list[Record], nodes: Mapping[str, Node]
 
 
 def _refuse_unknown_lengths(draft: Draft, records: list[Record]) -> None:
-    table = draft.tables["branches"]
+    table = draft.tables.get("branches")
     rows: list[int | None] = [record.number for record in records]
     message = "The route has no length."
     if rows and table and "length_km" not in table.columns:

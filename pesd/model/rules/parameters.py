@@ -62,7 +62,8 @@ def _table_values(draft: Draft, table: DraftTable) -> _Given:
 
 def _parse(draft: Draft, name: str, value: object, row: int | None) -> Any:
     """The checked value, or None after reporting what is wrong with it."""
-    if name in PARAMETERS and PARAMETERS[name].kind is str and not isinstance(value, Unreadable):
+    wants_text = name in PARAMETERS and PARAMETERS[name].kind is str
+    if isinstance(value, str) or (wants_text and not isinstance(value, Unreadable)):
         value = read_text(value)
     if not isinstance(value, Unreadable):
         try:
