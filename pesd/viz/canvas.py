@@ -18,6 +18,7 @@ _MARGIN_PX = 26
 _BUBBLE_RADIUS_PX = 10.5
 _MOST_BUBBLES = 120
 _FEW_NODES = 12
+_MOST_NAMED_BOXES = 15
 _BOW = 0.12
 
 
@@ -25,7 +26,7 @@ class Canvas:
     """Places are pixels from the centre, with y upwards. Longitude and latitude go by Mercator.
 
     With room to spare, a node is a bubble with its id inside. Otherwise it is a dot, and dots
-    and strokes get thinner as the network gets denser.
+    and strokes get thinner as the network gets denser. Substations hold their ids if they are few.
     """
 
     def __init__(self, case: Case, width: float, height: float) -> None:
@@ -51,6 +52,7 @@ class Canvas:
         typical_px = statistics.median([math.dist(*pair) for pair in ends] or [100.0])
         self.weight = min(1.0, max(0.42, (typical_px / 36) ** 0.6))
         self.bubbles = self._has_room_for_bubbles()
+        self.ids_in_boxes = self.bubbles or len(case.sites) <= _MOST_NAMED_BOXES
         self.enlargement = 1.3 if len(flat) <= _FEW_NODES and width >= 480 else 1.0
 
     def path(self, branch_id: str) -> list[XY]:

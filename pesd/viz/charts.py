@@ -14,7 +14,7 @@ from pesd.viz.colourings import feeder_strokes
 from pesd.viz.palette import Palette
 
 _BAR_STEP_PX = 34
-_DASHES = {"solid": [1, 0], "dashed": [7, 4], "dotted": [2, 3]}
+_DASHES = {"solid": [1, 0], "dashed": [7, 4]}
 _LETTER_PX = 7
 
 

@@ -14,7 +14,7 @@ from pesd.viz.drawing import Dash, Stroke
 from pesd.viz.formats import shorten
 from pesd.viz.palette import RAMP, SERIES
 
-_DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")
+_DASHES: tuple[Dash, ...] = ("solid", "dashed")
 _RAMP_WIDTHS = (2.5, 3.75, 5, 6.5, 8)
 _NO_FLOW = Stroke("Closed, no power flow", "slate", 2.5)
 _MOST_NAMED_FEEDERS = 12
@@ -67,7 +67,7 @@ def feeder_strokes(result: Result) -> dict[str, Stroke]:
             f"Feeder {shorten(head.feeder)}" if named else "",
             SERIES[rank % len(SERIES)],
             4.5,
-            _DASHES[rank % len(_DASHES)],
+            _DASHES[(rank + rank // len(SERIES)) % 2],
         )
         for rank, head in enumerate(heads)
     }

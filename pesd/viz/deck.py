@@ -111,7 +111,7 @@ class NetworkMap:
         nodes = [
             {
                 "p": self._place(p.node),
-                "r": 15 if p.marker.shape == "box" else round(self.canvas.radius_px(p) + 2),
+                "r": 15 if p.marker.shape == "box" else max(5, round(self.canvas.radius_px(p) + 2)),
                 "t": _inert(node_tips.get(p.node, p.node)),
             }
             for p in self.drawing.points
@@ -138,7 +138,8 @@ class NetworkMap:
         boxes = [point for point in points if point.marker.shape == "box"]
         return [
             self._route_layer(),
-            self._disc_layer([*rings, *dots]),
+            self._disc_layer("rings", rings),
+            self._disc_layer("nodes", dots, grows=self.canvas.weight < 0.8),
             self._bubble_labels(dots) if self.canvas.bubbles else self._spaced_labels(dots),
             self._box_layer(boxes),
         ]
@@ -160,7 +161,9 @@ class NetworkMap:
             "routes", rows, get_color="c", get_width="w", get_dash_array="d", extensions=dashes
         )
 
-    def _disc_layer(self, points: list[Point]) -> pdk.Layer:
+    def _disc_layer(self, name: str, points: list[Point], grows: bool = False) -> pdk.Layer:
+        """Dots that had to be small can grow as the map is zoomed in."""
+        growth = {"radius_units": String("meters"), "radius_scale": self._units_per_px}
         rows = [
             {
                 "p": self._place(point.node),
@@ -172,8 +175,8 @@ class NetworkMap:
             for point in points
         ]
         return _discs(
-            "nodes", rows, get_fill_color="f", get_line_color="c", get_line_width="w",
-            stroked=True, line_width_units=_PIXELS,
+            name, rows, get_fill_color="f", get_line_color="c", get_line_width="w", stroked=True,
+            line_width_units=_PIXELS, **(growth | {"radius_max_pixels": 5} if grows else {}),
         )  # fmt: skip
 
     def _label(self, point: Point) -> Row:
@@ -187,9 +190,9 @@ class NetworkMap:
     def _spaced_labels(self, dots: list[Point]) -> pdk.Layer:
         """deck.gl hides a text whose content box is under a cutoff, so more show on zooming in."""
         size = 11.5 * self.canvas.enlargement
-        zooms = _LABEL_ZOOMS if len(dots) <= _MOST_LABELS else ()
+        nodes = [dot.node for dot in dots] if len(dots) <= _MOST_LABELS else []
         rows = []
-        for label in place_labels(self.canvas, [dot.node for dot in dots], size, zooms):
+        for label in place_labels(self.canvas, nodes, size, _LABEL_ZOOMS):
             half = round(self._units_per_px * (_LABEL_BOX_PX / 2 + 1) / label.zoom, 3)
             rows.append(
                 {
@@ -201,8 +204,8 @@ class NetworkMap:
             )
         return _texts(
             "spaced-ids", rows, get_color=self._colour("ink"), get_size=size, get_pixel_offset="o",
-            get_content_box="b", content_cutoff_pixels=[0, _LABEL_BOX_PX], font_weight=500,
-            font_settings={"fontSize": 32, "sdf": True, "buffer": 8, "smoothing": 0.22},
+            get_content_box="b", content_cutoff_pixels=[0, _LABEL_BOX_PX],
+            font_settings={"fontSize": 32, "sdf": True, "buffer": 8, "smoothing": 0.15},
             outline_width=5, outline_color=self._colour("paper"),
         )  # fmt: skip
 
@@ -237,6 +240,7 @@ class NetworkMap:
                 "w": box.marker.outline_width,
                 "s": 15 if self.canvas.bubbles else 12,
             }
+            | ({} if self.canvas.ids_in_boxes else {"t": " ", "s": 5})
             for box in boxes
         ]
         return _texts(
@@ -262,8 +266,8 @@ def _paths(name: str, rows: list[Row], **style: Any) -> pdk.Layer:
 
 
 def _discs(name: str, rows: list[Row], **style: Any) -> pdk.Layer:
-    style |= {"get_position": "p", "get_radius": "r", "radius_units": _PIXELS}
-    return pdk.Layer("ScatterplotLayer", rows, id=name, **style)
+    disc = {"get_position": "p", "get_radius": "r", "radius_units": _PIXELS}
+    return pdk.Layer("ScatterplotLayer", rows, id=name, **(disc | style))
 
 
 def _texts(name: str, rows: list[Row], **style: Any) -> pdk.Layer:

@@ -26,7 +26,7 @@ class Stroke:
 
 @dataclass(frozen=True, slots=True)
 class Marker:
-    """How a node looks. A box always shows its label; a ring goes around another marker."""
+    """How a node looks. A box is for a substation; a ring goes around another marker."""
 
     legend: str
     fill: str = "paper"

@@ -39,22 +39,25 @@ def place_labels(
 ) -> list[Label]:
     """Each label on the side that is clearest of routes, at the first zoom where it covers nothing.
 
-    A crowded network starts with no labels, so that its shape can be seen.
+    A crowded network starts with those of its substations only, so that its shape can be seen.
     """
     sides = _clearest_sides(canvas)
-    air = 1 if len(nodes) <= 60 else 5
+    air = 1 if len(nodes) <= 60 else 8
+    sites = [] if canvas.ids_in_boxes else list(canvas.case.sites)
     placed: dict[str, Label] = {}
     for zoom in zooms:
-        if len(placed) == len(nodes) or len(nodes) / zoom**2 > _CROWDED:
+        crowded = len(nodes) / zoom**2 > _CROWDED
+        waiting = [node for node in (sites if crowded else sites + nodes) if node not in placed]
+        if not waiting:
             continue
         taken = _Taken()
-        for node in canvas.places:
-            is_box = node in canvas.case.sites
+        for node in canvas.case.sites if crowded else canvas.places:
+            is_box = canvas.ids_in_boxes and node in canvas.case.sites
             half = (_half_width(node, 13) + 5, 11) if is_box else (3, 3)
             taken.add((*_zoomed(canvas.places[node], zoom), *half))
         for label in placed.values():
             taken.add(_box(canvas, label, size, zoom, air))
-        for node in (node for node in nodes if node not in placed):
+        for node in waiting:
             for dx, dy in sides[node]:
                 reach = (_half_width(node, size) + 0.55 * size, 1.1 * size)
                 label = Label(node, label_text(node), (dx * reach[0], dy * reach[1]), zoom)

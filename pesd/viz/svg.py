@@ -105,6 +105,8 @@ def _box(point: Point, canvas: Canvas, palette: Palette) -> str:
     (x, y), marker = _down(canvas.places[point.node]), point.marker
     label, size = label_text(point.node), 14 if canvas.bubbles else 11
     width, height = max(2, len(label)) * LETTER_WIDTH * size + 9, size + 9
+    if not canvas.ids_in_boxes:
+        label, width, height = "", 9, 9
     return (
         f'<rect x="{x - width / 2:.1f}" y="{y - height / 2:.1f}" width="{width:.1f}" '
         f'height="{height}" fill="{palette[marker.fill]}" stroke="{palette[marker.outline]}" '

@@ -1,79 +1,25 @@
-"""A dashboard server on loopback, a Chromium to visit it, and checks that wait without sleeping."""
+"""Visitors in Chromium, and checks that wait for a condition and never for a fixed time."""
 
 import io
 import json
-import os
-import shutil
-import socket
-import subprocess
-import sys
 import time
-from contextlib import contextmanager
-from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
+from benchmarks.classroom_server import CHROMIUM_FLAGS as CHROMIUM_FLAGS
+from benchmarks.classroom_server import find_chromium as find_chromium
+from benchmarks.classroom_server import serve as serve
 from pesd.viz.canvas import Canvas
 from pesd.viz.palette import LIGHT, rgba
 
 PATIENCE_SECONDS = 90
 DESKTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 800}
-CHROMIUM_FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-quic",
-    "--disable-sync",
-    "--no-first-run",
-    "--enable-unsafe-swiftshader",
-    # No name resolves, so a page that tried to leave loopback could not.
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
-
-
-def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    return next(filter(None, map(shutil.which, names)), None)
-
-
-def free_port():
-    """PESD_TEST_PORT, if it is set."""
-    with socket.create_server(("127.0.0.1", int(os.environ.get("PESD_TEST_PORT", 0)))) as probe:
-        return probe.getsockname()[1]
-
-
-@dataclass
-class Server:
-    url: str
-    process: subprocess.Popen
-
-
-@contextmanager
-def serve(folder, port=None, **environment):
-    """`pesd app`, started in a folder that is not the checkout."""
-    port = port or free_port()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "pesd", "app", "--port", str(port), "--no-browser"],
-        cwd=folder,
-        env=os.environ | environment,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
-    try:
-        url = f"http://127.0.0.1:{port}"
-        assert url in process.stdout.readline()
-        yield Server(url, process)
-    finally:
-        process.terminate()
-        try:
-            process.communicate(timeout=30)
-        finally:
-            process.kill()
 
 
 class Visit:

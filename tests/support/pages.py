@@ -1,10 +1,15 @@
 """Pages run by Streamlit's AppTest, with no browser."""
 
 import secrets
+from itertools import pairwise
 
 from streamlit.testing.v1 import AppTest
 
+from pesd.model.case import Branch, Case, Conductor, Node, Substation
+from pesd.model.parameters import Parameters
+from pesd.model.plan import Plan, PlannedCircuit
 from pesd.model.resources import APP_FOLDER
+from pesd.network.evaluation import evaluate
 from pesd.ui import visitors
 from pesd.ui.navigation import PAGES
 
@@ -43,3 +48,23 @@ def text_of(app):
     kinds = ("markdown", "caption", "subheader", "success", "info", "warning", "error", "metric")
     text = "\n".join(element.value for kind in kinds for element in getattr(app, kind))
     return text.replace("\\", "").replace("\u2060", "")
+
+
+IMAGE = "![x](http://127.0.0.1:9/x.png)"
+TAG = "<img src=x onerror=alert(1)>"
+AWKWARD_IDS = (IMAGE, TAG, "$a$ **b** :smile:", "@@=São")
+
+
+def awkward_result():
+    """A chain whose ids, name and currency look like markup, with its last node too low."""
+    pairs = list(pairwise(AWKWARD_IDS))
+    figures = {"nominal_kv": 1, "v_min_pu": 0.9, "v_max_pu": 1, "energy_cost_per_kwh": 0.1}
+    figures |= {"loss_factor": 0.3, "interest_rate": 0.1, "years": 10}
+    case = Case(
+        tuple(Node(id, 20, 5, x=place, y=place % 2) for place, id in enumerate(AWKWARD_IDS)),
+        tuple(Branch(f"{start}-{end}", start, end, 1.0) for start, end in pairs),
+        (Conductor(TAG, 0.8, 0.4, 100, 1000),),
+        (Substation(IMAGE, 500),),
+        Parameters(name=IMAGE + TAG, currency='R$"\\<b>', **figures),
+    )
+    return evaluate(case, Plan(tuple(PlannedCircuit(b.id, TAG) for b in case.branches)))
