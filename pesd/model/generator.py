@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from numbers import Integral, Real
 
 import numpy as np
@@ -229,6 +230,8 @@ def _substations(
             # A transformer loses about 0.6 % of its rating at full load.
             operating = float(f"{0.006 * _ECONOMICS.energy_cost_per_kwh / kva:.2g}")
             rows.append(Substation(_id(site), float(existing_kva), added_kva, cost, operating))
+        if existing_kva:
+            rows.insert(-len(sizes), replace(rows[-len(sizes)], added_kva=0.0, cost=0.0))
     return tuple(rows)
 
 

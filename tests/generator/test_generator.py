@@ -3,6 +3,7 @@ import pytest
 
 import pesd
 from pesd.model.generator import case_with_witness, generate_case
+from pesd.model.validation import case_from_tables, case_to_tables
 
 
 @pytest.mark.parametrize("nodes", [6, 8, 25, 150, 900])
@@ -54,3 +55,9 @@ def test_every_bad_argument_is_named():
     assert named == ["nodes", "seed", "generation", "voltage_margin", "capacity_margin"]
     with pytest.raises(pesd.InputError, match="20,000"):
         generate_case(20_001)
+
+
+def test_a_generated_case_is_valid_and_needs_no_notice():
+    case = generate_case(120, 2, generation=0.2, capacity_margin=0.1)
+    checked = case_from_tables(case_to_tables(case))
+    assert (checked, checked.notices) == (case, ())
