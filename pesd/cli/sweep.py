@@ -1,0 +1,177 @@
+"""`pesd sweep`: solve a case over a grid of values, and say where the best plan changes."""
+
+from __future__ import annotations
+
+import argparse
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from pesd.cli import options
+from pesd.model.problems import InputError, Problem
+from pesd.model.result import COST_PARTS
+from pesd.model.settings import METHODS
+
+if TYPE_CHECKING:
+    from pesd.studies.findings import Sweep
+
+_MOST_PLANS_SHOWN = 12
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "sweep",
+        help="solve a case over a grid of parameter values",
+        description="Solve a case at every combination of the given values, price every plan "
+        "at every point, and say where the best plan changes.",
+    )
+    options.add_case(parser)
+    add = parser.add_argument
+    add("--vary", action="append", required=True, metavar="NAME=V1,V2,...",
+        help="a parameter or alpha, and its values; may be repeated")  # fmt: skip
+    add("--runs", type=int, default=1, metavar="N", help="seeds at each point (default 1)")
+    options.add_set(parser)
+    add("--method", choices=METHODS, default="grasp", help="how each run solves (default grasp)")
+    add("--seed", type=int, default=0, metavar="N", help="the first seed (default 0)")
+    add("--alpha", type=float, default=0.5, metavar="A", help="0 greedy to 1 random (default 0.5)")
+    add("--iterations", type=int, metavar="N", help="GRASP iterations of each run")
+    add("--time-limit", type=float, metavar="SECONDS", help="time for each run")
+    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    add("--scheduler", metavar="URL", help="run on the Dask cluster at this address")
+    add("--out", metavar="FILE", help="a .json or .csv file to keep up to date and resume from")
+    add("--json", action="store_true", help="print one JSON document")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from pesd.io.studies import study_bytes
+    from pesd.studies.alpha import AlphaStudy
+    from pesd.studies.sweeps import sweep
+
+    vary, case = _parse_vary(args.vary), options.load(args)
+    passed = "runs method seed alpha iterations time_limit workers scheduler out"
+    with _progress() as show, _terminate_as_interrupt():
+        arguments = {name: getattr(args, name) for name in passed.split()}
+        findings = sweep(case, vary, **arguments, on_progress=show)
+    if args.json:
+        study = AlphaStudy(findings) if list(vary) == ["alpha"] else findings
+        sys.stdout.buffer.write(study_bytes(study, "json"))
+    else:
+        print("\n".join(map(options.printable, _summary(findings))))
+    for note in _notes(findings, resumable=args.out is not None):
+        print(f"note: {options.printable(note)}", file=sys.stderr)
+    return 0 if any(point.feasible for point in findings.points) else 1
+
+
+def _parse_vary(assignments: Sequence[str]) -> dict[str, list[str]]:
+    vary: dict[str, list[str]] = {}
+    for assignment in assignments:
+        name, _, values = (part.strip() for part in assignment.partition("="))
+        if not values:
+            cure = "Write NAME=V1,V2,..., as in energy_cost_per_kwh=0.05,0.1,0.2."
+            raise InputError(Problem(f"--vary {assignment} gives no values.", cure))
+        if name in vary:
+            raise InputError(Problem(f"--vary names {name} twice.", "List its values once."))
+        vary[name] = [value.strip() for value in values.split(",")]
+    return vary
+
+
+@contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """A batch system that ends the job gets the runs so far saved, as with Ctrl-C."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[Sweep], None]]:
+    """A bar on a terminal. A log gets a line for each stage and each tenth of the runs."""
+    from tqdm import tqdm
+
+    logged = set()
+    with tqdm(unit="run", leave=False, disable=None, delay=0.01) as bar:
+
+        def show(findings: Sweep) -> None:
+            step = findings.stage, 10 * findings.runs_done // findings.runs_planned
+            if not bar.disable:
+                bar.total = findings.runs_planned
+                bar.set_description(findings.stage, refresh=False)
+                bar.update(findings.runs_done - bar.n)
+            elif step not in logged:
+                logged.add(step)
+                print(findings, file=sys.stderr)
+
+        yield show
+
+
+def _notes(findings: Sweep, resumable: bool) -> Iterator[str]:
+    errors = [run.found.error for run in findings.runs if run.found.error]
+    for error in dict.fromkeys(errors):
+        yield f"{errors.count(error):,} of {findings.runs_planned:,} runs failed: {error}"
+    if findings.note:
+        yield findings.note
+    if resumable and (errors or not findings.complete):
+        yield "Run the same command again to resume."
+
+
+def _summary(findings: Sweep) -> Iterator[str]:
+    currency = findings.case.parameters.currency
+    done = f"{findings.runs_done:,} of {findings.runs_planned:,} runs"
+    yield f"{findings.case.name}: {done}, costs in {currency}"
+    yield ""
+    if list(findings.vary) == ["alpha"]:
+        yield from _aligned(_alpha_rows(findings))
+        return
+    yield from _aligned(_point_rows(findings))
+    if findings.break_evens:
+        yield from ("", "Break-even points")
+        for point in findings.break_evens:
+            yield f"  {point.below or '-'} to {point.above or '-'}. {point.sentence}"
+    if len(findings.plans) > 1:
+        yield from ("", "Regret: the most that a plan costs over the best at any point")
+        yield from _aligned(_regret_rows(findings))
+
+
+def _point_rows(findings: Sweep) -> Iterator[list[str]]:
+    parts = (*COST_PARTS, "total")
+    yield [*findings.vary, "status", "plan", *parts]
+    for point in findings.points:
+        costs = [_money(getattr(point.cost, part) if point.feasible else None) for part in parts]
+        values = [f"{value:.10g}" for value in point.values.values()]
+        yield [*values, point.status, point.label or "-", *costs]
+
+
+def _regret_rows(findings: Sweep) -> Iterator[list[str]]:
+    yield ["plan", "worst regret", "points where it breaks a limit"]
+    ranked = sorted(findings.plans, key=lambda plan: (plan.points_broken, plan.worst_regret))
+    for plan in ranked[:_MOST_PLANS_SHOWN]:
+        worst = _money(None if plan.points_broken else plan.worst_regret)
+        label = f"least regret: {plan.label}" if plan is findings.least_regret else plan.label
+        yield [label, worst, f"{plan.points_broken:,}"]
+
+
+def _alpha_rows(findings: Sweep) -> Iterator[list[str]]:
+    from pesd.studies.alpha import AlphaStudy
+
+    yield ["alpha", "runs", "median constructed", "best", "median", "worst", "hits", "s/run"]
+    for summary in AlphaStudy(findings).summaries:
+        costs = [getattr(summary.after_construction, "median", None)]
+        costs += [getattr(summary.after_search, name, None) for name in ("least", "median", "most")]
+        rates = f"{summary.hit_rate:.0%}", f"{summary.mean_seconds:.2f}"
+        yield [f"{summary.alpha:g}", f"{summary.runs:,}", *map(_money, costs), *rates]
+
+
+def _money(amount: float | None) -> str:
+    return "-" if amount is None else f"{amount:,.1f}"
+
+
+def _aligned(rows: Iterator[list[str]]) -> Iterator[str]:
+    table = list(rows)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        yield "  " + "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
