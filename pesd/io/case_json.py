@@ -8,11 +8,13 @@ from pesd.io.text import check_version
 from pesd.model.case import Case
 from pesd.model.draft import Draft, DraftTable, quoted
 from pesd.model.problems import InputError, Problem
-from pesd.model.schema import TABLES
+from pesd.model.schema import MAX_COLUMNS, TABLES
 from pesd.model.validation import case_to_tables
 from pesd.model.version import FORMAT_VERSION
 
 _FLAG_DEFAULTS = {"required": False, "reconductor": True, "switchable": True}
+# Left out of every row, this would be a missing column.
+_NEVER_OMITTED = ("cost_per_km",)
 
 
 def sparse_tables(case: Case) -> dict[str, list[dict[str, object]]]:
@@ -29,10 +31,12 @@ def case_to_dict(case: Case) -> dict[str, Any]:
     tables = sparse_tables(case)
     document: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for name, rows in tables.items():
-        # A null stays where leaving it out in every row would make a missing column.
-        kept = ("cost_per_km",)
         document[name] = [
-            {column: value for column, value in row.items() if value is not None or column in kept}
+            {
+                column: value
+                for column, value in row.items()
+                if value is not None or column in _NEVER_OMITTED
+            }
             for row in rows
         ]
     document["parameters"] = {row["name"]: row["value"] for row in tables["parameters"]}
@@ -71,4 +75,8 @@ def _table(draft: Draft, name: str, rows: object) -> DraftTable | None:
         if not isinstance(row, dict):
             draft.error("The row is not an object.", "Give {column: value, …}.", name, number)
             return None
-    return DraftTable.of(rows)
+    table = DraftTable.of(rows)
+    if len(table.columns) > MAX_COLUMNS:
+        draft.error(f"There are more than {MAX_COLUMNS} columns.", "Remove the unused ones.", name)
+        return None
+    return table

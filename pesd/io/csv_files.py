@@ -10,10 +10,11 @@ from itertools import islice
 from pathlib import PurePosixPath
 
 from pesd.io.escapes import escape, needs_guard, unescape
-from pesd.io.tabular.grid import MAX_COLUMNS, Cell, Grid, Row, Verbatim
+from pesd.io.tabular.grid import Cell, Grid, Row, Verbatim
 from pesd.io.tabular.names import count_known_names
 from pesd.io.text import decode
 from pesd.model.problems import InputError, Problem
+from pesd.model.schema import MAX_COLUMNS, SIZE_LIMITS
 
 _DELIMITERS = ",;\t|"
 # A spreadsheet may save all of its 1,048,576 rows, nearly all of them empty.
@@ -53,7 +54,7 @@ def csv_grid(name: str, data: bytes, notices: list[Problem]) -> Grid:
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _find_delimiter(text)
     if max(map(text.count, "\r\n")) > _MOST_LINES or text.count(delimiter) > _MOST_CELLS:
         message = f"'{name}' has far more rows or cells than a case can."
-        raise InputError(Problem(message, "The limits are 20,000 nodes and 50,000 routes."))
+        raise InputError(Problem(message, SIZE_LIMITS))
     return Grid(name, (PurePosixPath(name).stem,), _rows(name, text, delimiter), delimiter)
 
 

@@ -63,8 +63,10 @@ def _agrees(result: Result, saved: _Fields) -> bool:
 
 
 def _settings(saved: _Fields) -> Settings:
-    names = [field.name for field in fields(Settings)]
-    return Settings(**{name: saved.values[name] for name in names if name in saved.values})
+    given = {f.name: saved.values[f.name] for f in fields(Settings) if f.name in saved.values}
+    for name in given.keys() - {"method"}:
+        saved.number(name)
+    return Settings(**given)
 
 
 def _diagnosis(saved: _Fields) -> Diagnosis:

@@ -10,6 +10,7 @@ from typing import Any
 
 from pesd.model.draft import quoted
 from pesd.model.problems import InputError, Problem
+from pesd.model.schema import SIZE_LIMITS
 from pesd.model.version import FORMAT_VERSION
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -22,9 +23,10 @@ _MARKS = (
 )
 # As Windows-1252 these would be such pairs as Ã§, so the file is UTF-8 with a stray byte.
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
-# Several times what the largest case holds. Each costs far more memory parsed than in the file.
+# Well above what the largest result holds. Each costs far more memory parsed than in the file.
 _MOST_JSON_CONTAINERS = 600_000
-_MOST_JSON_VALUES = 3_000_000
+_MOST_JSON_VALUES = 2_000_000
+_MOST_JSON_KEYS = 20_000
 
 
 def decode(name: str, data: bytes, notices: list[Problem] | None = None) -> str:
@@ -62,8 +64,12 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def parse_json(name: str, text: str) -> Any:
     """Plain values. Raises InputError for bad syntax, a repeated key or a monstrous document."""
+    fault = f"'{name}' is nested too deeply, or holds more values than a case can."
+    too_much = InputError(Problem(fault, SIZE_LIMITS))
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(pairs) > _MOST_JSON_KEYS:
+            raise too_much
         if len(values := dict(pairs)) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
             message = f"'{name}' gives the key {quoted(key)} twice in one object."
@@ -72,10 +78,7 @@ def parse_json(name: str, text: str) -> Any:
 
     containers = text.count("[") + text.count("{")
     if containers > _MOST_JSON_CONTAINERS or text.count(",") > _MOST_JSON_VALUES:
-        message = f"'{name}' is nested too deeply, or holds more values than a case can."
-        raise InputError(
-            Problem(message, "Keep within the limits of 20,000 nodes and 50,000 routes.")
-        )
+        raise too_much
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except InputError:

@@ -85,7 +85,9 @@ def read_text(value: object) -> str | Unreadable:
     """Text as it stands, and a whole number without its decimal point."""
     if isinstance(value, str):
         if len(value) > LONGEST_TEXT:
-            return Unreadable(f"{quoted(value)} is too long.", f"Use {LONGEST_TEXT:,} characters.")
+            return Unreadable(
+                f"{quoted(value)} is too long.", f"The limit is {LONGEST_TEXT:,} letters."
+            )
         if not value.isascii() and _SURROGATE.search(value):
             return Unreadable(f"{quoted(value)} holds a broken character.", "Type it again.")
         return str(value)
@@ -106,7 +108,7 @@ def _read_number(value: object, column: Column) -> float | Unreadable:
     if abs(number) > LARGEST_NUMBER:
         return Unreadable(f"{quoted(value)} is too large.", "Check the figure and its unit.")
     if column.least == 0:
-        fault = "is negative" if number < 0 else "cannot be the value"
+        fault = "is negative" if number < 0 else "is not allowed here"
         cure = "Give a number above 0." if column.positive else "Give 0 or more."
         return Unreadable(f"{number:g} {fault}.", cure)
     cure = f"Give a number from {column.least:g} to {column.most:g}."

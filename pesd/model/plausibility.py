@@ -95,7 +95,7 @@ def _notice_coordinates(draft: Draft, case: Case) -> None:
     swapped = {node: (lat, lon) for node, (lon, lat) in places.items()}
     if _is_inhabited(lat, lon) and not _is_inhabited(lon, lat):
         reason = f"longitude {lon:.2f}, latitude {lat:.2f} is at sea or near a pole"
-    elif _misfit(case, swapped) < _misfit(case, places) / 3 - 0.005:
+    elif _misfit(case, swapped) < 0.6 * _misfit(case, places) - 0.01:
         reason = "the routes' lengths fit the other order much better"
     else:
         return

@@ -115,7 +115,7 @@ _SUBSTATIONS = Table("substations", "Sites. Rows of one node are alternative siz
            least=0, positive=True),
 ))
 
-_PARAMETERS = Table("parameters", "Voltage limits and economics, one to a row.", 1_000, (
+_PARAMETERS = Table("parameters", "Voltage limits and economics, one to a row.", 20_000, (
     Column("name", "text", "", "The parameter.", required=True, filled=True),
     Column("value", "text", "", "Its value.", required=True),
 ))
@@ -124,6 +124,8 @@ _PARAMETERS = Table("parameters", "Voltage limits and economics, one to a row.",
 TABLES: dict[str, Table] = {
     table.name: table for table in (_NODES, _BRANCHES, _CONDUCTORS, _SUBSTATIONS, _PARAMETERS)
 }
+SIZE_LIMITS = f"The limits are {_NODES.most_rows:,} nodes and {_BRANCHES.most_rows:,} routes."
+MAX_COLUMNS = 256
 
 
 def default_in_words(parameter: str) -> str:

@@ -27,6 +27,7 @@ _MOST_NODES_TO_RELAX = 1200
 # Pairs of nodes, summed over the steps of all tries: about half a second.
 _RELAXING_BUDGET = 80_000_000
 _STEPS, _MOST_TRIES = 100, 16
+_FRAGMENT_NODES = 30
 _CROWDED_BELOW = 0.3
 
 
@@ -56,12 +57,14 @@ def _draw(whole: Any, part: list[int], share: float) -> Places:
     local = {node: i for i, node in enumerate(part)}
     graph = nx.empty_graph(len(part))
     graph.add_edges_from((local[a], local[b]) for a, b in whole.edges(part))
+    tries = min(_MOST_TRIES, int(share * _RELAXING_BUDGET / (_STEPS * max(len(part), 60) ** 2)))
+    if not tries and len(part) <= _FRAGMENT_NODES:
+        return _fan_out(graph, 0, np.zeros(len(part), complex))
     edges = np.array(graph.edges)
     adjacency = sparse.csr_matrix((np.ones(len(edges)), tuple(edges.T)), (len(part),) * 2)
     hops = _hops_to_pivots(adjacency)
     sketch = _scale_classically(hops)
     fan = _fan_out(graph, int(hops.max(axis=1).argmin()), sketch)
-    tries = min(_MOST_TRIES, int(share * _RELAXING_BUDGET / (_STEPS * max(len(part), 60) ** 2)))
     if tries or (share > 0.5 and len(part) <= _MOST_NODES_TO_RELAX):
         places = _best_relaxed(adjacency, edges, [fan, sketch], max(1, tries))
     else:

@@ -7,11 +7,14 @@ from xml.parsers import expat
 
 from pesd.io.archives import Archive
 from pesd.model.problems import InputError
+from pesd.model.schema import SIZE_LIMITS
 
 # The largest case takes about 4 million, and each costs a call or two.
 _MOST_TAGS = 6_000_000
 # Generous, as each tag that is split between two chunks upsets the count.
 _DEEPEST = 2000
+_ROWS_IN_EXCEL = 2**20
+_LONGEST_TEXT_BYTES = 200_000
 
 OnStart = Callable[[str, dict[str, str]], None]
 OnText = Callable[[str], None]
@@ -64,14 +67,15 @@ class Parts:
         yield
 
     def _pay_for(self, chunks: Iterator[bytes]) -> None:
-        depth = 0
+        depth = rows = 0
         for chunk in chunks:
             tags = chunk.count(b"<")
             self._tags_left -= tags
             depth += tags - 2 * chunk.count(b"</") - chunk.count(b"/>")
-            if self._tags_left < 0 or (len(chunk) > 200_000 and tags < 2):
-                cure = "The limits are 20,000 nodes and 50,000 routes."
-                raise self.archive.refusal("holds far more than a case can", cure)
+            rows += chunk.count(b"<row")
+            endless_text = len(chunk) > _LONGEST_TEXT_BYTES and tags < 2
+            if self._tags_left < 0 or rows > _ROWS_IN_EXCEL or endless_text:
+                raise self.archive.refusal("holds far more than a case can", SIZE_LIMITS)
             if depth > _DEEPEST:
                 raise self.archive.refusal("is nested too deeply", "Save it again.")
 

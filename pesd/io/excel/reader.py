@@ -11,8 +11,9 @@ from pathlib import PurePosixPath
 from pesd.io.archives import Archive
 from pesd.io.escapes import unescape
 from pesd.io.excel.parts import Parts, local
-from pesd.io.tabular.grid import MAX_COLUMNS, Cell, Grid, Percentage, Row, Verbatim
+from pesd.io.tabular.grid import Cell, Grid, Percentage, Row, Verbatim
 from pesd.model.draft import Unreadable
+from pesd.model.schema import MAX_COLUMNS
 
 WORKBOOK_PART = "xl/workbook.xml"
 

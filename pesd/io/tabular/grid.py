@@ -7,8 +7,6 @@ from dataclasses import dataclass
 
 from pesd.model.draft import Unreadable
 
-MAX_COLUMNS = 256
-
 
 class Verbatim(str):
     """Text that its file marks as text, which is therefore never tidied."""
