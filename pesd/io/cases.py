@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -24,6 +26,19 @@ CASE_FORMS = ("json", "zip", "xlsx")
 UPLOAD_SUFFIXES = tuple(suffix[1:] for suffix in (*TABLE_SUFFIXES, *DOCUMENT_SUFFIXES))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes a great many objects and no cycles; scanning them is a quarter of its time."""
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def load_case(source: StrPath, /, **parameters: object) -> Case:
     """Read a case from a folder or a file, or else by its bundled name.
 
@@ -32,7 +47,8 @@ def load_case(source: StrPath, /, **parameters: object) -> Case:
     """
     name = os.fspath(source)
     if os.path.lexists(name):
-        return build_case(draft_from_path(Path(name)), parameters)
+        with _collector_paused():
+            return build_case(draft_from_path(Path(name)), parameters)
     if name in bundled_cases():
         return build_case(draft_from_path(DATA_FOLDER / name), parameters)
     message = f"There is no file, folder or bundled case called '{name}'."
@@ -44,7 +60,8 @@ def read_case(files: Mapping[str, bytes], /, **parameters: object) -> Case:
     for name, data in files.items():
         check_size(name, len(data))
     readers = {name: partial(bytes, data) for name, data in files.items()}
-    return build_case(draft_from_files(readers, "the upload"), parameters)
+    with _collector_paused():
+        return build_case(draft_from_files(readers, "the upload"), parameters)
 
 
 def save_case(case: Case, path: StrPath) -> None:

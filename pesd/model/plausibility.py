@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from statistics import median
+from statistics import fmean, median
 
 from pesd.model.case import Case
 from pesd.model.draft import Draft
@@ -118,4 +118,4 @@ def _misfit(case: Case, places: dict[str, tuple[float, float]]) -> float:
     if len(ratios) < 8:
         return 0.0
     typical = median(ratios)
-    return median(abs(ratio - typical) for ratio in ratios)
+    return fmean(abs(ratio - typical) for ratio in ratios)
