@@ -200,12 +200,14 @@ def test_real_towns_get_no_notice(town):
 
 
 def test_a_swap_that_stays_on_land_is_told_by_the_lengths():
-    town = pesd.load_case("town")
-    lon, lat = town.nodes[0].lon, town.nodes[0].lat
-    stretch = math.cos(math.radians(lat)) / math.cos(math.radians(48))
-    tables = case_to_tables(town)
-    for row in tables["nodes"]:
-        row["lon"], row["lat"] = 8 + (row["lon"] - lon) * stretch, 48 + row["lat"] - lat
+    tables = case_to_tables(SMALL)
+    tables["nodes"] = [{"id": "1", "p_kw": 0, "q_kvar": 0, "lon": 8.0, "lat": 48.0}]
+    tables["branches"] = []
+    for spoke in range(2, 14):
+        # A km is 1/111.2 of a degree north here, and 1/74.4 of one east.
+        lon, lat = 8 + math.cos(spoke) / 74.4, 48 + math.sin(spoke) / 111.2
+        tables["nodes"].append({"id": spoke, "p_kw": 9, "q_kvar": 4, "lon": lon, "lat": lat})
+        tables["branches"].append({"from": 1, "to": spoke, "length_km": 1.1 + spoke % 3 / 20})
     assert case_from_tables(tables).notices == ()
     for row in tables["nodes"]:
         row["lon"], row["lat"] = row["lat"], row["lon"]
