@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pesd.ui.learn.parts import PARTS, choose_lesson, choose_part, offer_next_part
+from pesd.ui.learn.parts import PARTS, choose_lesson, choose_part, show_footer
 from pesd.ui.page import start_page
 
 visitor = start_page(
@@ -14,4 +14,4 @@ with st.container(horizontal=True, horizontal_alignment="distribute"):
     lesson = choose_lesson(visitor)
 
 PARTS[part](lesson)
-offer_next_part(visitor, part)
+show_footer(visitor, part, lesson)

@@ -58,6 +58,7 @@ class Drafting:
         self.sizes = {
             site: sorted({0.0, *(row.added_kva for row in rows)})
             for site, rows in case.sites.items()
+            if rows[-1].added_kva
         }
 
     @property

@@ -11,18 +11,19 @@ import pandas as pd
 from pesd.model.events import Decision, Picked
 from pesd.model.plan import PlannedCircuit
 from pesd.model.result import COST_PARTS, Cost
-from pesd.viz.charts import themed as themed
+from pesd.viz.charts import themed
 from pesd.viz.formats import number
 from pesd.viz.palette import COST_COLOURS, Palette
 
 _LEGEND = alt.Legend(title=None, orient="top", columnPadding=10, labelLimit=0)
-_NAMES = alt.Axis(ticks=False, labelLimit=200, labelOverlap=False)
+_NAMES = alt.Axis(ticks=False, labelLimit=200, labelOverlap=False, labelFlush=False)
 _ROW_PX = 38
 
 
 def decision_label(decision: Decision) -> str:
     if isinstance(decision, PlannedCircuit):
-        return f"{decision.branch} · {decision.conductor}"
+        name = decision.conductor
+        return f"{decision.branch} · {f'cond. {name}' if name.isdigit() else name}"
     return f"{decision.node} · +{number(decision.added_kva)} kVA"
 
 
@@ -126,7 +127,7 @@ def index_chart(picked: Picked, palette: Palette, height: int) -> alt.LayerChart
     title = f"Sensitivity index ({'kW carried' if is_circuit else 'kVA supplied'})"
     row_px = min(_ROW_PX, (height - 90) / len(rows))
     names = alt.Axis(
-        ticks=False, labelLimit=200, labelOverlap=False, labelFontSize=max(9, min(14, row_px))
+        ticks=False, labelOverlap=False, labelFlush=False, labelFontSize=max(9, min(14, row_px))
     )
     x = alt.X("value:Q", title=title, axis=alt.Axis(tickCount=4))
     colours = alt.Scale(domain=[*states], range=[palette[colour] for colour in states.values()])

@@ -35,6 +35,7 @@ _ADDED = Stroke("Just closed", "green", 10)
 _REMOVED = Stroke("Just opened", "red", 5, "dashed")
 _RESIZED = Stroke("Other conductor", "orange", 5.5)
 _HINTED = Stroke("Hint", "orange", 18, opacity=0.5)
+_UNSERVED = Marker("Not served yet", "orange", "ink")
 _PART_BUILT = Marker("Partly built", "orange", "orange", "box")
 _LISTED_SITE = Marker("Site on the list", "blue", "blue", "ring", 2.5)
 _DRAWN_SITE = Marker("Site drawn", "orange", "orange", "ring", 4)
@@ -43,15 +44,12 @@ _HINTED_SITE = Marker("Hint", "orange", "orange", "ring", 4)
 
 
 def problem_drawing(case: Case) -> Drawing:
-    """The case, with the length on each route where there is room."""
     drawing = case_drawing(case)
-    if len(case.branches) > _FEW_ROUTES:
-        return drawing
-    routes = (
-        replace(route, label=quantity(case.branch_by_id[route.branch].length_km, "km"))
-        for route in drawing.routes
-    )
-    return replace(drawing, routes=tuple(routes))
+    return replace(drawing, routes=tuple(_with_length(case, route) for route in drawing.routes))
+
+
+def _with_length(case: Case, route: Route) -> Route:
+    return replace(route, label=number(case.branch_by_id[route.branch].length_km, 1))
 
 
 def draft_drawing(result: Result, hinted: Iterable[str] = (), site: str | None = None) -> Drawing:
@@ -66,9 +64,20 @@ def draft_drawing(result: Result, hinted: Iterable[str] = (), site: str | None =
     routes = (
         *(route for route in usual.routes if route.stroke is styles.VIOLATED_ROUTE),
         *(Route(route, _HINTED) for route in hinted),
-        *(Route(b.id, closed.get(b.id, _FREE), facts.route_tooltip(b.id)) for b in case.branches),
+        *(
+            _with_length(case, Route(route, closed.get(route, _FREE), facts.route_tooltip(route)))
+            for route in case.branch_by_id
+        ),
     )
-    points = (*([Point(site, _HINTED_SITE)] if site else ()), *usual.points)
+    unserved = {v.node for v in result.violations if v.kind == "unserved"}
+    points = (
+        *([Point(site, _HINTED_SITE)] if site else ()),
+        *(
+            replace(point, marker=_UNSERVED) if point.node in unserved else point
+            for point in usual.points
+            if point.marker.shape != "ring" or point.node not in unserved
+        ),
+    )
     return Drawing(case, routes, points, (*looks.values(), _FREE))
 
 
@@ -85,7 +94,7 @@ def relaxation_drawing(case: Case, relaxation: RelaxationSolved) -> Drawing:
         elif parts[0].level >= WHOLE:
             routes.append(Route(branch.id, _WHOLE, tooltip))
         else:
-            label = " + ".join(percent(part.level, 0) for part in parts)
+            label = "+".join(number(100 * part.level, 0) for part in parts) + " %"
             stroke = replace(_FRACTION, width=2 + 5 * level)
             routes.append(Route(branch.id, stroke, tooltip, label))
     points = []

@@ -5,7 +5,8 @@ from __future__ import annotations
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import streamlit as st
@@ -31,6 +32,17 @@ _MOST_JOBS_KEPT = 100
 _BLOCKING_SECONDS = 2.5
 _POLL_SECONDS = 0.5
 
+# To scale, several of node23's routes are too short to see from the back of a room, or to click.
+_SCHEMATICS = {
+    "node23": {
+        "1": (4.3, 2.4), "2": (7.0, 2.4), "3": (8.5, 1.2), "4": (5.2, 5.0), "5": (3.5, 5.0),
+        "6": (5.0, 3.5), "7": (6.1, 3.1), "8": (7.2, 3.7), "9": (8.5, 4.9), "10": (3.2, 2.4),
+        "11": (1.1, 0.0), "12": (0.5, 4.1), "13": (0.0, 1.0), "14": (3.2, 3.7), "15": (0.0, 2.4),
+        "16": (5.0, 1.0), "17": (1.9, 3.4), "18": (1.3, 2.5), "19": (2.6, 1.2), "20": (3.8, 1.2),
+        "21": (1.3, 1.2), "22": (2.9, 0.0), "23": (2.0, 4.7),
+    }
+}  # fmt: skip
+
 _jobs: OrderedDict[tuple[object, ...], Job] = OrderedDict()
 _lock = threading.Lock()
 
@@ -43,7 +55,11 @@ class Lesson:
 
     @property
     def case(self) -> Case:
-        return bundled_case(self.name)
+        return _drawn_for_teaching(self.name)
+
+    @property
+    def to_scale(self) -> bool:
+        return self.name not in _SCHEMATICS
 
     def money(self, value: float | None) -> str:
         """As Markdown."""
@@ -70,6 +86,15 @@ class Lesson:
         else:
             return state.result
         return None
+
+
+@cache
+def _drawn_for_teaching(name: str) -> Case:
+    case, places = bundled_case(name), _SCHEMATICS.get(name)
+    if places is None:
+        return case
+    nodes = (replace(node, x=places[node.id][0], y=places[node.id][1]) for node in case.nodes)
+    return replace(case, nodes=tuple(nodes))
 
 
 def map_height() -> int:

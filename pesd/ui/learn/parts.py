@@ -30,7 +30,9 @@ def choose_part(visitor: Visitor) -> str:
     return _choose(visitor, "Part", {part: part for part in PARTS}, next(iter(PARTS)))
 
 
-def offer_next_part(visitor: Visitor, part: str) -> None:
+def show_footer(visitor: Visitor, part: str, lesson: Lesson) -> None:
+    if not lesson.to_scale:
+        st.caption("The map is not to scale.")
     if following := dict(pairwise(PARTS)).get(part):
         st.button(
             f"Go on to {following}", icon=":material/arrow_forward:", icon_position="right",
@@ -49,7 +51,8 @@ def _choose(visitor: Visitor, label: str, options: dict[str, str], default: str)
     chosen: str = visitor.data.get(key, default)
     st.segmented_control(
         label, options, format_func=options.__getitem__, required=True,
-        label_visibility="collapsed", **bound(key, chosen, partial(_keep, visitor, label)),
+        label_visibility="collapsed", wrap=True,
+        **bound(key, chosen, partial(_keep, visitor, label)),
     )  # fmt: skip
     return chosen
 

@@ -23,7 +23,7 @@ from pesd.ui.maps import show_map
 from pesd.ui.text import plain
 from pesd.ui.visitor import bundled_case
 from pesd.ui.widgets import memo, remembered
-from pesd.viz.formats import number, percent, quantity
+from pesd.viz.formats import number, quantity
 from pesd.viz.learn_charts import conductor_chart, cost_stacks
 from pesd.viz.learn_maps import problem_drawing
 
@@ -61,7 +61,7 @@ def _show_task(lesson: Lesson) -> None:
             f"The nodes need **{demand}** at peak, at {limits.nominal_kv:g} kV. You choose which "
             f"of the {len(case.branches)} routes get a circuit, the conductor of each, and what "
             "to build at the substations. No circuit or substation may be overloaded, and no "
-            f"voltage may fall below {limits.v_min_pu:g} pu ({percent(limits.v_min_pu, 0)})."
+            f"voltage may fall below {limits.v_min_pu:g} pu (per unit of nominal)."
         )
         conductors = [
             f"| Conductor {plain(c.id)} | {c.r_ohm_per_km:g} Ω/km, up to {c.max_current_a:g} A "
@@ -76,7 +76,7 @@ def _show_task(lesson: Lesson) -> None:
             if row.added_kva
         ]
         st.markdown("\n".join(["| On offer | | Price |", "|---|---|--:|", *conductors, *sites]))
-        st.caption("Point at a node for its demand, or at a route for its figures.")
+        st.caption("Point at a node for its demand. The figure on a route is its length in km.")
 
 
 def _show_conductor_trade(lesson: Lesson) -> None:
@@ -151,13 +151,12 @@ def _show_count() -> None:
         "improves them. That is the method of the paper *Uma metaheurística GRASP aplicada ao "
         "problema de planejamento da expansão dos SD* (2014), which parts 3 to 5 follow."
     )
-    rows = []
     for name, label in _COUNTED.items():
         layouts, plans = _count(name)
-        time = _duration(plans / _PLANS_PER_SECOND)
-        rows.append(f"| {label} | {layouts:,} | {_large(plans)} | {time} |")
-    heading = ["| Case | Radial layouts | Plans | Time to try all |", "|---|--:|--:|--:|"]
-    right.markdown("\n".join(heading + rows))
+        right.container(border=True).markdown(
+            f"**{label}:** {layouts:,} radial layouts, and **{_large(plans)}** plans. "
+            f"Trying them all takes {_duration(plans / _PLANS_PER_SECOND)}."
+        )
     right.caption(
         "Counted exactly, by Kirchhoff's matrix-tree theorem. A plan is a layout with its "
         "conductors and substation sizes. The times are for a million plans a second."

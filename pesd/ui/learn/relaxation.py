@@ -6,7 +6,7 @@ import streamlit as st
 
 from pesd.model.events import Candidate, RelaxationSolved
 from pesd.model.plan import PlannedCircuit, PlannedSubstation
-from pesd.ui.browser import palette
+from pesd.ui.browser import palette, screen
 from pesd.ui.learn.lesson import MAP_AND_PANEL, MAP_SHARE, Lesson
 from pesd.ui.learn.yourself import draft_of
 from pesd.ui.maps import show_map
@@ -24,7 +24,6 @@ def show_relaxation(lesson: Lesson) -> None:
     with left:
         drawing = relaxation_drawing(lesson.case, relaxation)
         show_map(drawing, "learn-relaxation", share=MAP_SHARE, alt="Map of the fractional circuits")
-        _show_fractions(relaxation)
     with right:
         st.subheader("Allow half a circuit", anchor=False)
         st.markdown(
@@ -40,6 +39,8 @@ def show_relaxation(lesson: Lesson) -> None:
             "cheapest of all those choices cannot cost more than any one of them."
         )
         _show_bound(lesson, relaxation.cost or 0.0)
+    with right if screen().stacked else left:
+        _show_fractions(relaxation)
 
 
 def _partial_substations(relaxation: RelaxationSolved) -> str:
@@ -59,7 +60,7 @@ def _show_bound(lesson: Lesson, bound: float) -> None:
     plans = {name: r.cost.total for name, r in results.items() if r.cost and r.feasible}
     st.altair_chart(bound_chart(bound, plans, palette()), alt="The bound beside real plans")
     gap = percent(max(0, 1 - bound / plans["Optimum"]), 2)
-    st.markdown(f"No plan costs less than **{lesson.money(bound)}**: a gap of {gap}.")
+    st.markdown(f"The gap is {gap}: no plan costs less than **{lesson.money(bound)}**.")
 
 
 def _show_fractions(relaxation: RelaxationSolved) -> None:

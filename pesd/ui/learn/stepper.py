@@ -17,6 +17,7 @@ from pesd.ui.widgets import bound, remembered
 Step = TypeVar("Step")
 
 _SECONDS_PER_STEP = 2.0
+_LAST_SEED = 999
 _PLAYING = "learn-playing"
 
 
@@ -58,6 +59,17 @@ class _Position:
             pause()
 
 
+def start_rougher() -> None:
+    """Draw the next construction wholly at random, and go back to its first step."""
+    data = current_visitor().data
+    data["learn-alpha"], data["learn-seed"] = (
+        1.0,
+        (data.get("learn-seed", 0) + 1) % (_LAST_SEED + 1),
+    )
+    for key in [key for key in data if key.startswith("learn-step-")]:
+        del data[key]
+
+
 def pause() -> None:
     st.session_state.pop(_PLAYING, None)
 
@@ -69,7 +81,7 @@ def show_steps(
     show_step: Callable[[Lesson, Step], None],
 ) -> None:
     """Step through one real iteration, run with the visitor's alpha and seed."""
-    key = f"learn-{name}-{lesson.name}"
+    key = f"learn-step-{name}-{lesson.name}"
     timed = key in st.session_state.get(_PLAYING, {})
 
     def show() -> None:
@@ -96,7 +108,7 @@ def _choose_run() -> tuple[float, int]:
             "Alpha (0 greedy, 1 random)", 0.0, 1.0, step=0.05,
             **remembered("learn-alpha", PAPER_ALPHA),
         )  # fmt: skip
-        seed = st.number_input("Seed", 0, 999, width=125, **remembered("learn-seed", 0))
+        seed = st.number_input("Seed", 0, _LAST_SEED, width=125, **remembered("learn-seed", 0))
     return round(alpha, 2), int(seed or 0)
 
 

@@ -13,7 +13,7 @@ from pesd.model.plan import Plan
 from pesd.network.evaluation import evaluate
 from pesd.studies.teaching_drafts import added_kva, conductors_of
 from pesd.ui.learn.lesson import MAP_AND_PANEL, MAP_SHARE, Lesson, map_height
-from pesd.ui.learn.stepper import show_steps
+from pesd.ui.learn.stepper import show_steps, start_rougher
 from pesd.ui.maps import show_map
 from pesd.ui.text import plain
 from pesd.viz.formats import count, number
@@ -80,6 +80,8 @@ def _show_step(lesson: Lesson, step: Step) -> None:
         title, story = _tell(lesson, step)
         st.subheader(title, anchor=False)
         st.markdown(story)
+        if isinstance(step.event, events.Finished) and step.after.plan == step.constructed.plan:
+            st.button("Try a rougher start", icon=":material/casino:", on_click=start_rougher)
         _show_costs(step, lesson.case.parameters.currency)
         with st.container(gap="xsmall"):
             _show_neighbourhoods(step.event.move if isinstance(step.event, events.Moved) else None)
@@ -112,8 +114,8 @@ def _tell(lesson: Lesson, step: Step) -> tuple[str, str]:
         return "Conductors first", f"The routes stay. To suit the flows on them: {changes}."
     if step.after.plan == step.constructed.plan:
         return "Nothing to improve", (
-            "No move beat the constructed plan. For a rougher start that gives VNDS more to do, "
-            "raise alpha or change the seed."
+            "No move beat the constructed plan: the relaxation guided it well. With alpha 1 and "
+            "another seed, VNDS gets more to do."
         )
     return "VNDS is done", (
         "Every move left is tabu. The map shows all that changed since the construction. GRASP "

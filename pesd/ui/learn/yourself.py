@@ -17,7 +17,7 @@ from pesd.studies.teaching_drafts import (
     with_conductor,
     with_size,
 )
-from pesd.ui.browser import palette
+from pesd.ui.browser import palette, screen
 from pesd.ui.learn.lesson import MAP_AND_PANEL, MAP_SHARE, Lesson, map_height
 from pesd.ui.maps import show_difference, show_map
 from pesd.ui.text import bullets, plain
@@ -88,12 +88,15 @@ def show_plan_it_yourself(lesson: Lesson) -> None:
         if yardsticks and comparing:
             _show_comparison(lesson, result, yardsticks.optimum)
     with left:
-        st.markdown("**Click a route** to change its conductor, or **a substation** to build it.")
+        sites = ", or **a substation** to build it" if draft.drafting.sizes else ""
+        st.markdown(f"**Click a route** to change its circuit{sites}. Lengths are in km.")
         drawing = draft_drawing(result, *((hint.routes, hint.site) if hint else ()))
         show_map(
             drawing, "learn-draft", share=MAP_SHARE, height=map_height(), on_click=draft.click,
             alt="Map of your plan",
         )  # fmt: skip
+    # On a phone, the cost belongs right under the map.
+    with right if screen().stacked else left:
         _show_keyboard_editor(lesson, draft)
         if yardsticks and comparing:
             st.subheader("Where the two plans differ", anchor=False)
@@ -160,8 +163,8 @@ def _show_comparison(lesson: Lesson, result: Result, optimum: Result) -> None:
 def _show_keyboard_editor(lesson: Lesson, draft: Draft) -> None:
     drafting = draft.drafting
     places = {f"Route {route}": route for route in drafting.conductors}
-    places |= {f"Substation {site}": site for site, kva in drafting.sizes.items() if len(kva) > 1}
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    places |= {f"Substation {site}": site for site in drafting.sizes}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = remembered(f"learn-place-{lesson.name}", next(iter(places)), places)
         label = st.selectbox("Or choose from a list", places, width=230, **chosen)
         place = places[label]
