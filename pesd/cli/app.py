@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 import webbrowser
+from contextlib import suppress
 from importlib import import_module
 
 from pesd.model.problems import InputError, Problem
@@ -45,16 +46,18 @@ def run(args: argparse.Namespace) -> int:
     from pesd.jobs.shared import shared_pool
 
     with shared_pool():
+        from click import Abort
         from streamlit.web.cli import main as streamlit
 
         browse = not args.no_browser and _has_screen()
         threading.Thread(target=_announce, args=(address, port, browse), daemon=True).start()
         script = str(APP_FOLDER / "app.py")
-        streamlit(["run", script, *streamlit_flags(address, port)], standalone_mode=False)
+        with suppress(Abort):  # Ctrl-C, before Streamlit has taken over the signal.
+            streamlit(["run", script, *_streamlit_flags(address, port)], standalone_mode=False)
     return 0
 
 
-def streamlit_flags(address: str, port: int) -> list[str]:
+def _streamlit_flags(address: str, port: int) -> list[str]:
     """The theme and the other options come from .streamlit/, beside the script."""
     options = {
         "server.address": address,

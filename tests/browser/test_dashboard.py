@@ -155,7 +155,7 @@ def test_ids_stay_text_and_violations_are_drawn(visit):
     assert_map_drew(page, "red", least=30)
     click_on_map(page, result.case, node=TAG)
     expect(page.locator(".st-key-selection")).to_contain_text(f"substation {IMAGE}")
-    expect(page.locator(".st-key-stale")).to_contain_text(IMAGE + TAG)
+    expect(page.locator(".st-key-stale")).to_contain_text(f"x.png){TAG}")
     expect(metric(page, "Total cost")).to_contain_text(result.case.parameters.currency)
     expect(page.get_by_test_id("stVegaLiteChart").locator("svg.marks")).to_have_count(3)
     markup = "img, .katex, a[href*='x.png'], .stAlert b"
