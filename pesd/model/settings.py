@@ -50,7 +50,7 @@ class Settings:
             value = getattr(self, name)
             if value is None and name not in ("seed", "alpha"):
                 continue
-            if isinstance(value, kind) and least <= float(value) <= most:
+            if isinstance(value, kind) and least <= value <= most:
                 # NumPy scalars would not survive saving as JSON.
                 object.__setattr__(self, name, (int if kind is Integral else float)(value))
             else:

@@ -52,5 +52,5 @@ def solve(
         time_limit=time_limit,
         workers=workers,
     )
-    run = Run(case, settings, on_progress, should_stop)
-    return run.solve(start=start, bound=bound, diagnose=diagnose, on_event=on_event)
+    run = Run(case, settings, on_progress, should_stop, bound=bound, diagnose=diagnose)
+    return run.solve(start, on_event)

@@ -6,12 +6,14 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from pesd.network.arrays import Network
+from pesd.network.arrays import Choice, Network
 from pesd.solving.task import Task
 
 if TYPE_CHECKING:
     from pesd.relaxation.bounds import Bounder
     from pesd.relaxation.conic import Relaxation, Relaxed
+
+TOO_LATE = "There is no lower bound: the solve ended before the relaxation did."
 
 
 class Bounding:
@@ -20,9 +22,8 @@ class Bounding:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._stop = threading.Event()
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
         self._relaxation: Relaxation | None = None
-        self._root: Relaxed | None = None
         self._bounder: Bounder | None = None
         self._task: Task[None] | None = None
 
@@ -41,10 +42,8 @@ class Bounding:
 
     def root(self) -> Relaxed | None:
         """The relaxation with nothing fixed, if it has a solution."""
-        with self._lock:
-            if self._root is None and (relaxation := self.relaxation()):
-                self._root = relaxation.solve(should_stop=self._stop.is_set)
-        root = self._root
+        relaxation = self.relaxation()
+        root = relaxation.solve(should_stop=self._stop.is_set) if relaxation else None
         return root if root and root.status in ("solved", "inaccurate") else None
 
     def start(self, upper_bound: Callable[[], float]) -> None:
@@ -62,8 +61,8 @@ class Bounding:
         self._stop.set()
 
     @property
-    def running(self) -> bool:
-        return self._task is not None and not self._task.wait()
+    def over(self) -> bool:
+        return self._stop.is_set() or (self._task is not None and self._task.done)
 
     @property
     def lower_bound(self) -> float | None:
@@ -74,12 +73,15 @@ class Bounding:
         return self._bounder is not None and self._bounder.infeasible
 
     @property
+    def choice(self) -> Choice | None:
+        """The best feasible plan that branching has met."""
+        return self._bounder.choice if self._bounder else None
+
+    @property
     def note(self) -> str:
         """Why there is no bound."""
-        if self._task is None or self.running or self._bounder is None:
-            return ""
-        return self._bounder.note
+        return self._bounder.note if self._bounder else TOO_LATE
 
     def raise_failure(self) -> None:
-        if self._task is not None and self._task.wait():
+        if self._task is not None and self._task.done:
             self._task.result()

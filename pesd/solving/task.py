@@ -24,13 +24,13 @@ class Task(Generic[Value]):
             self._error = error
         self._finished.set()
 
-    def wait(self, seconds: float | None = 0.0) -> bool:
-        """Whether it has finished."""
-        return self._finished.wait(seconds)
+    @property
+    def done(self) -> bool:
+        return self._finished.is_set()
 
     def result(self) -> Value:
         """Waits, and raises what the work raised."""
-        self.wait(None)
+        self._finished.wait()
         if self._error is not None:
             raise self._error
         return self._value

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+
 from pesd.model.case import Case
 from pesd.model.plan import Plan
 from pesd.model.result import Result
@@ -14,7 +16,7 @@ from pesd.search.incumbent import Incumbent
 from pesd.solving.task import Task
 
 _MOST_SECONDS = 0.4
-_POLL_SECONDS = 0.01
+_POLL_SECONDS = 0.005
 
 
 def trial_search(case: Case, start: Plan | None, should_stop: ShouldStop) -> Result:
@@ -24,9 +26,9 @@ def trial_search(case: Case, start: Plan | None, should_stop: ShouldStop) -> Res
     choice = None if start is None else nearest_choice(network, start)
     grasp = Grasp(network, Settings(iterations=1), incumbent, start=choice)
     task = Task(grasp.run)
-    for _ in range(round(_MOST_SECONDS / _POLL_SECONDS)):
-        if task.wait(_POLL_SECONDS) or should_stop():
-            break
+    deadline = time.monotonic() + _MOST_SECONDS
+    while not (task.done or should_stop() or time.monotonic() > deadline):
+        time.sleep(_POLL_SECONDS)
     grasp.stop()
     task.result()
     return incumbent.result or evaluate(case, Plan())

@@ -1,0 +1,97 @@
+"""The three methods, behind one way to run, follow and stop them."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from pesd.model.settings import Settings
+from pesd.network.arrays import Choice
+from pesd.search.grasp import Grasp
+from pesd.solving.standing import Standing
+
+if TYPE_CHECKING:
+    from pesd.model.events import Event
+
+PROVING = "proving"
+
+
+class Method:
+    """`run` blocks its thread until the method ends or another thread calls `stop`."""
+
+    def __init__(
+        self,
+        standing: Standing,
+        settings: Settings,
+        *,
+        start: Choice | None,
+        deadline: float,
+        relaxed_indices: bool,
+        on_event: Callable[[Event], None] | None,
+    ) -> None:
+        self._standing, self._settings, self._on_event = standing, settings, on_event
+        self._incumbent, self._start = standing.incumbent, start
+        self._stopped = threading.Event()
+        self._grasp = Grasp(
+            self._incumbent.network,
+            settings,
+            self._incumbent,
+            start=start,
+            deadline=deadline,
+            relaxed=standing.bounding.root if relaxed_indices else None,
+        )
+
+    def run(self) -> None:
+        if self._settings.method == "paper":
+            self._run_paper()
+            return
+        self._grasp.run()
+        if self._settings.method == "exact" and not self._stopped.is_set():
+            self._run_exact()
+
+    def stop(self) -> None:
+        self._stopped.set()
+        self._grasp.stop()
+
+    def share_done(self) -> float:
+        if self._settings.method == "exact":
+            return (self._standing.lower_bound or 0.0) / (self._incumbent.cost or math.inf)
+        return self._grasp.starts_done / (self._settings.iterations or math.inf)
+
+    def _run_paper(self) -> None:
+        from pesd.search.paper.grasp import run_paper
+
+        if self._start is not None:
+            self._incumbent.offer(self._start)
+        run_paper(
+            self._incumbent.network,
+            self._settings,
+            self._incumbent,
+            relaxation=self._standing.bounding.relaxation(),
+            should_stop=self._stopped.is_set,
+            on_event=self._on_event,
+        )
+
+    def _run_exact(self) -> None:
+        from pesd.relaxation.exact import solve_exact
+
+        standing, incumbent = self._standing, self._incumbent
+
+        def note_bound(bound: float) -> None:
+            standing.exact_bound = bound
+
+        def offer(choice: Choice) -> None:
+            incumbent.offer(choice)
+
+        incumbent.stage = PROVING
+        outcome = solve_exact(
+            incumbent.network,
+            incumbent.choice if standing.has_plan else None,
+            offer=offer,
+            on_bound=note_bound,
+            should_stop=self._stopped.is_set,
+        )
+        standing.exact_bound, standing.exact_note = outcome.lower_bound, outcome.note
+        standing.ruled_out = outcome.infeasible
