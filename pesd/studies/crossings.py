@@ -23,6 +23,9 @@ _PRECISION = 1e-9
 _MOST_HALVINGS = 60
 _PAST_A_LIMIT = 1e-5  # Far enough that the search, too, sees the limit broken.
 _WORTH_HAVING = 1e-10
+_STARTS_TIMES_ROUTES = (
+    50  # Fresh starts, beside the warm one, only where they cost next to nothing.
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,12 +177,13 @@ class _Interval:
         from pesd.solving import solve  # Only workers load the solvers.
 
         settings, exact = self._settings, self._settings.method == "exact"
+        starts = max(1, _STARTS_TIMES_ROUTES // (len(self._case.branches) + 1))
         result = solve(
             self._at(value),
             method="exact" if exact else "grasp",
             seed=settings.seed,
             alpha=settings.alpha,
-            iterations=settings.iterations if exact else 1,
+            iterations=settings.iterations if exact else starts,
             time_limit=settings.time_limit,
             workers=1,
             start=start,

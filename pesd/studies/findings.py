@@ -91,7 +91,7 @@ class RatedPlan:
         return math.inf if self.points_broken or not known else max(known)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Sweep:
     """What `pesd.sweep` returns, and what it reports while it runs.
 

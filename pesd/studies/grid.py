@@ -18,6 +18,9 @@ from pesd.model.settings import Settings
 MAX_POINTS = 2_500
 MAX_RUNS = 10_000
 VARIABLE_NAMES = (*(name for name, info in PARAMETERS.items() if info.kind is not str), "alpha")
+# Each point profits from the plans of the others, so among many it needs less search of its own.
+_MANY_POINTS = 8
+_ITERATIONS_AMONG_MANY = 2
 
 Values = Mapping[str, float]
 """The value of each varied name at one point."""
@@ -55,7 +58,12 @@ class Grid:
 
     def settings_at(self, point: int, seed: int) -> Settings:
         alpha = self.points[point].get("alpha", self.settings.alpha)
-        return replace(self.settings, alpha=alpha, seed=seed, workers=1)
+        settings = replace(self.settings, alpha=alpha, seed=seed, workers=1)
+        unlimited = settings.iterations is None and settings.time_limit is None
+        many = math.prod(map(len, of_case(self.vary).values())) >= _MANY_POINTS
+        if unlimited and many and settings.method == "grasp":
+            return replace(settings, iterations=_ITERATIONS_AMONG_MANY)
+        return settings
 
 
 def of_case(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -20,8 +20,9 @@ from pesd.studies.trials import Trial, run_trial
 
 STOPPED = "The study was stopped before its end."
 ABANDONED = "The study was stopped because nobody was watching it."
-_SOLVES_BETWEEN_POINTS = 200
-_LEAST_SOLVES_PER_INTERVAL = 8
+# Solves between points are shared among the intervals, and are fewer on a larger case.
+_SOLVES_TIMES_ROUTES = 3000
+_LEAST_SOLVES_PER_INTERVAL = 3
 
 Trials = Mapping[tuple[int, int], Trial]
 """By the point's index and the seed."""
@@ -134,17 +135,19 @@ class RunningSweep:
 
     def _trace(self, changes: list[Change]) -> None:
         self._stage = "break-even points"
-        tasks = [self._trace_task(change) for change in changes]
+        solves = _SOLVES_TIMES_ROUTES // (max(10, len(self._grid.case.branches)) * len(changes))
+        tasks = [
+            self._trace_task(change, max(_LEAST_SOLVES_PER_INTERVAL, solves)) for change in changes
+        ]
         for index, state in self._runner.run(tasks, self._should_stop):
             with self._lock:
                 self._ledger.add_trace(changes[index], state.result or Trace())
                 self._latest = None
 
-    def _trace_task(self, change: Change) -> Task:
+    def _trace_task(self, change: Change, solves: int) -> Task:
         grid, axis = self._grid, self._grid.axis
         assert axis
         ends = grid.points[change.low][axis], grid.points[change.high][axis]
         plans = [self._ledger.plans[i] for i in (change.below, change.above) if i is not None]
         settings = grid.settings_at(change.low, grid.seeds[0])
-        solves = max(_LEAST_SOLVES_PER_INTERVAL, _SOLVES_BETWEEN_POINTS // (len(grid.points) - 1))
         return trace, (grid.case_at(change.low), axis, ends, plans, settings, solves)

@@ -1,0 +1,123 @@
+"""A visitor's quick what-if: the current plan, repriced and solved again under other values."""
+
+from __future__ import annotations
+
+import threading
+import time
+
+from pesd.jobs.job import Job, JobState
+from pesd.jobs.pool import QueueFull
+from pesd.jobs.shared import shared_pool
+from pesd.model.case import Case
+from pesd.model.result import Result
+from pesd.model.settings import Settings
+from pesd.network.evaluation import evaluate
+from pesd.studies.grid import of_case
+from pesd.ui.tasks import solve_task
+from pesd.ui.visitor import Visitor
+
+_KEY = "what-if"
+_GLANCE_SECONDS = 0.02
+
+
+class QuickWhatIf:
+    """`before` is the plan of the case as it is, `repriced` that plan under the sliders' values,
+    and `best` the best plan so far under them. All are None until the case has been solved.
+    """
+
+    def __init__(self, case: Case, settings: Settings, solved: Result | None) -> None:
+        self.case, self.settings, self.solved = case, settings, solved
+        self.before = self.repriced = self.best = solved
+        self.moved: dict[str, float] = {}
+        self.error = ""
+        self._asked: dict[str, float] | None = {} if solved else None
+        self._job: Job | None = None
+        self._lock = threading.RLock()
+
+    def resting_value(self, name: str) -> float:
+        return self.settings.alpha if name == "alpha" else getattr(self.case.parameters, name)
+
+    def move(self, name: str, value: float) -> None:
+        moved = {**self.moved, name: value}
+        self.moved = {name: v for name, v in moved.items() if v != self.resting_value(name)}
+
+    def reset(self) -> None:
+        self.moved = {}
+
+    def retry(self) -> None:
+        self._asked = None
+
+    def snapshot(self) -> JobState | None:
+        """The state of the solve under way, if there is one."""
+        job = self._job
+        return job.snapshot() if job else None
+
+    def stop(self) -> None:
+        job, self._job = self._job, None
+        if job:
+            job.stop()
+
+    def ask(self) -> None:
+        """Reprice and start a solve, if the sliders have moved since the last one."""
+        with self._lock:
+            self.collect()
+            wanted = self.moved if self.before else {}
+            if wanted == self._asked:
+                return
+            self.stop()
+            self._asked, self.error = wanted, ""
+            case = self.case.with_parameters(**of_case(wanted))
+            if self.before:
+                self.repriced = self.best = evaluate(case, self.before.plan)
+            if wanted or not self.before:
+                self._submit(case, wanted.get("alpha", self.settings.alpha))
+
+    def wait(self, seconds: float) -> None:
+        """Until the search from the current plan is done. Fresh starts may go on after it."""
+        deadline = time.monotonic() + seconds
+        while (job := self._job) and time.monotonic() < deadline:
+            state = job.wait(_GLANCE_SECONDS)
+            if state.finished or (state.progress and state.progress.iterations):
+                break
+        self.collect()
+
+    def collect(self) -> bool:
+        """Take in what the solve has found. True if there is something new to show."""
+        with self._lock:
+            if (state := self.snapshot()) is None:
+                return False
+            shown, found = self.best, state.result
+            plan = state.progress and state.progress.best_plan
+            if not found and shown and plan and plan != shown.plan:
+                found = evaluate(shown.case, plan)
+            if found and shown and found.rank < shown.rank:
+                self.best = found
+            elif found and not shown:
+                self.before = self.repriced = self.best = found
+            if state.finished:
+                self._job = None
+                self.error = state.error or ("" if state.result else "The solve did not start.")
+            return state.finished or self.best is not shown
+
+    def _submit(self, case: Case, alpha: float) -> None:
+        start = self.before.plan if self.before else None
+        try:
+            self._job = shared_pool().submit(
+                solve_task, case, seed=self.settings.seed, alpha=alpha, start=start,
+                workers=1, bound=False, diagnose=False,
+            )  # fmt: skip
+        except QueueFull as error:
+            self.error = str(error)
+
+
+def quick_what_if(visitor: Visitor) -> QuickWhatIf:
+    """It starts afresh when the case, the settings or the case's latest run has changed."""
+    with visitor.lock:
+        quick = visitor.jobs.get(_KEY)
+        basis = (visitor.case, visitor.settings, visitor.result_for_case())
+        if isinstance(quick, QuickWhatIf) and (quick.case, quick.settings, quick.solved) == basis:
+            return quick
+        if quick:
+            quick.stop()
+        visitor.jobs[_KEY] = fresh = QuickWhatIf(*basis)
+        return fresh

@@ -1,0 +1,160 @@
+"""The sliders, and what moving them does to the cost and to the plan."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from pesd.model.parameters import PARAMETERS
+from pesd.model.result import COST_PARTS, Result
+from pesd.studies.wording import describe_changes, label_of, point_text, unit_of
+from pesd.ui.maps import show_difference, show_plan
+from pesd.ui.navigation import open_result
+from pesd.ui.progress import describe_wait
+from pesd.ui.text import bullets, plain
+from pesd.ui.visitor import Visitor
+from pesd.ui.whatif.quick import QuickWhatIf, quick_what_if
+from pesd.ui.widgets import bound
+from pesd.viz.formats import count, money, number, percent
+from pesd.viz.tables import table_html
+
+_MULTIPLES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.1, 1.25, 1.5, 2, 2.5, 3, 4, 5)
+# Each slider's steps, and whether they multiply the case's own value.
+_SLIDERS: dict[str, tuple[tuple[float, ...], bool]] = {
+    "demand_scale": (tuple(step / 20 for step in range(6, 41)), True),
+    "energy_cost_per_kwh": ((0, *_MULTIPLES, 7.5, 10, 15, 20), True),
+    "interest_rate": (tuple(step / 100 for step in range(31)), False),
+    "years": (tuple(range(1, 51)), False),
+    "circuit_cost_scale": (_MULTIPLES, True),
+    "substation_cost_scale": (_MULTIPLES, True),
+    "alpha": (tuple(step / 20 for step in range(21)), False),
+}
+_SHARES = (0.22, 0.48, 0.30)
+_FIRST_ANSWER_SECONDS = 0.4
+_POLL_SECONDS = 0.3
+
+
+def show_quick_what_if(visitor: Visitor) -> None:
+    quick = quick_what_if(visitor)
+    quick.ask()
+    sliders, answer = st.columns([_SHARES[0], 1 - _SHARES[0]], gap="medium")
+    with sliders.container(gap="xsmall"):
+        for name in _SLIDERS:
+            _slider(quick, name)
+        st.button("Reset", icon=":material/undo:", on_click=quick.reset, disabled=not quick.moved)
+    with answer:
+        totals = [column.empty() for column in st.columns(3)]
+        status = st.container(key="what-if-status")
+        if quick.before and quick.repriced:
+            with totals[0]:
+                _show_total("Current plan", quick.before, None)
+            with totals[1]:
+                _show_total("The same plan, repriced", quick.repriced, quick.before)
+            # The repriced total is on its way to the browser while the worker searches.
+            quick.wait(_FIRST_ANSWER_SECONDS)
+        if quick.before and quick.repriced and quick.best:
+            with totals[2]:
+                _show_total("Best plan for these values", quick.best, quick.before)
+            _show_plans(quick, (quick.before, quick.repriced, quick.best))
+        with status:
+            _show_status(quick)
+
+
+def _slider(quick: QuickWhatIf, name: str) -> None:
+    resting, (steps, relative) = quick.resting_value(name), _SLIDERS[name]
+    unit = unit_of(name, quick.case.parameters.currency).replace("per year", "%")
+    if relative:
+        info = PARAMETERS[name]
+        scaled = (float(f"{step * (resting or 0.1):.4g}") for step in steps)
+        steps = tuple(step for step in scaled if info.least <= step <= info.most)
+
+    def text(value: float) -> str:
+        return f"{value * (100 if unit == '%' else 1):,.6g}"
+
+    st.select_slider(
+        plain(f"{label_of(name)} ({unit})" if unit else label_of(name)),
+        sorted({text(step): step for step in (*steps, resting)}.values()),
+        format_func=text,
+        help="How the search picks: 0 is greedy, 1 is random." if name == "alpha" else None,
+        **bound(f"what-if-{name}", quick.moved.get(name, resting), partial(quick.move, name)),
+    )
+
+
+def _show_total(label: str, result: Result, before: Result | None) -> None:
+    currency = result.case.parameters.currency
+    if not (result.feasible and result.cost):
+        broken = count(len(result.violations), "violation")
+        st.metric(label, "Breaks a limit", broken, delta_color="red", delta_arrow="off")
+        return
+    total = plain(money(result.cost.total, currency))
+    change = result.cost.total - before.cost.total if before and before.cost else 0.0
+    if before and before.cost and before.feasible and abs(change) >= 0.005:
+        share = percent(change / before.cost.total if before.cost.total else None, signed=True)
+        delta = plain(f"{money(change, currency, signed=True)} ({share})")
+        colour, arrow = ("orange", "up") if change > 0 else ("blue", "down")
+        st.metric(label, total, delta, delta_color=colour, delta_arrow=arrow)  # type: ignore[arg-type]
+    else:
+        words = "no change" if before and before.feasible else "meets every limit"
+        st.metric(label, total, words, delta_color="off", delta_arrow="off")
+
+
+def _show_plans(quick: QuickWhatIf, results: tuple[Result, ...]) -> None:
+    before, repriced, best = results
+    drawn, told = st.columns(_SHARES[1:])
+    with drawn:
+        # One key for both, so that the browser keeps its map.
+        if best.plan == before.plan:
+            show_plan(best, "what-if-map", share=_SHARES[1] - 0.02)
+        else:
+            names = ("current plan", "new plan")
+            show_difference(before, best, "what-if-map", names, share=_SHARES[1] - 0.02)
+    with told:
+        currency = best.case.parameters.currency
+        costs = [result.cost.to_dict() if result.cost else {} for result in (before, best)]
+        rows = [
+            [part.capitalize(), *(number(cost.get(part), 0) for cost in costs)]
+            for part in (*COST_PARTS, "total")
+        ]
+        st.html(table_html([f"Cost ({currency})", "Current", "New"], rows, total=True))
+        changes = describe_changes(best.case, before.plan, best.plan)
+        if changes:
+            st.markdown(bullets([change[0].upper() + change[1:] for change in changes], 8))
+        if broken := best.violations or repriced.violations:
+            whose = "In the plan shown" if best.violations else "In the current plan"
+            st.caption(plain(f"{whose}: {broken[0].message}"))
+        if st.button("Open in Results", icon=":material/map:"):
+            name = point_text(quick.moved, currency) or "nothing changes"
+            open_result(best, f"What if {name}"[:60])
+
+
+def _show_status(quick: QuickWhatIf) -> None:
+    if quick.snapshot():
+        st.fragment(_watch, run_every=_POLL_SECONDS)(quick, quick.best)
+    elif quick.error:
+        st.error(plain(quick.error))
+        st.button("Try again", on_click=quick.retry)
+    elif quick.before and quick.repriced and quick.best:
+        st.markdown(plain(_conclusion(quick, quick.repriced, quick.best)))
+
+
+def _watch(quick: QuickWhatIf, shown: Result | None) -> None:
+    quick.collect()
+    state = quick.snapshot()
+    if state is None or quick.best is not shown:
+        st.rerun()
+    doing = "Searching for a better plan…" if shown else "Solving the case as it is…"
+    st.markdown(f":shimmer[{describe_wait(state) if state.state == 'queued' else doing}]")
+
+
+def _conclusion(quick: QuickWhatIf, repriced: Result, best: Result) -> str:
+    if not (best.feasible and best.cost):
+        return "No plan that meets every limit was found. The map shows the least violating one."
+    if not quick.moved:
+        return "Move a slider. The current plan is repriced at once, and solved again from there."
+    if not (repriced.feasible and repriced.cost):
+        return "The current plan would break a limit. The new plan meets them all."
+    if best.plan == repriced.plan:
+        return "The current plan is still the best one found."
+    saving = money(repriced.cost.total - best.cost.total, best.case.parameters.currency)
+    return f"Changing the plan saves {saving} over keeping it."

@@ -1,0 +1,121 @@
+"""Starting a visitor's study, and following it on the page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import streamlit as st
+
+from pesd.io.studies import Study, study_bytes
+from pesd.jobs.runners import PoolRunner
+from pesd.jobs.shared import shared_pool
+from pesd.model.problems import InputError, Problem
+from pesd.model.settings import Settings
+from pesd.studies.findings import Sweep
+from pesd.studies.grid import make_grid
+from pesd.studies.running import RunningSweep
+from pesd.ui.text import plain, show_problems
+from pesd.ui.visitor import Visitor
+from pesd.ui.widgets import download
+from pesd.viz.formats import count
+
+MOST_RUNS = 1_000
+_MOST_ROUTES_KEPT = 500_000  # Runs times routes, which bounds the memory of a study's plans.
+_POLL_SECONDS = 0.8
+_STAGES = {
+    "starting": "Starting the solver",
+    "compiling": "Compiling the solver, which happens only on the first run",
+    "solving": "Solving",
+    "pricing": "Pricing every plan at every point",
+    "break-even points": "Locating the break-even points",
+}
+
+
+def study_of(visitor: Visitor, key: str) -> RunningSweep | None:
+    study = visitor.jobs.get(key)
+    return study if isinstance(study, RunningSweep) else None
+
+
+def start_study(
+    visitor: Visitor,
+    key: str,
+    vary: Mapping[str, Sequence[float | str]],
+    runs: int,
+    settings: Settings,
+) -> None:
+    """A visitor has one study under way at a time. A refused one leaves the last in place."""
+    most = min(MOST_RUNS, _MOST_ROUTES_KEPT // (len(visitor.case.branches) or 1))
+    try:
+        grid = make_grid(visitor.case, vary, runs, settings)
+        if grid.run_count > most:
+            message = f"This study has {grid.run_count:,} runs, and this page takes {most:,}."
+            raise InputError(Problem(message, "Make it smaller, or use the command pesd sweep."))
+    except InputError as error:
+        show_problems(error.problems, "The study was not started")
+        return
+    pool = shared_pool()
+    study = RunningSweep(grid, PoolRunner(pool), abandon_seconds=pool.abandon_seconds)
+    with visitor.lock:
+        for job in visitor.jobs.values():
+            if isinstance(job, RunningSweep):
+                job.stop()
+        visitor.jobs[key] = study
+    study.start()
+
+
+def follow(
+    visitor: Visitor,
+    study: RunningSweep,
+    show: Callable[[Sweep], None],
+    to_save: Callable[[Sweep], Study] = lambda findings: findings,
+) -> None:
+    """Show the findings under a status line, again and again until the study has ended."""
+    running = not study.wait(0)
+
+    def draw() -> None:
+        findings = study.snapshot()
+        if running and study.wait(0):
+            st.rerun()
+        with st.container(key="study-status"):
+            _show_status(study, findings, to_save(findings))
+            _show_caveats(visitor, findings)
+        if findings.runs:
+            show(findings)
+
+    st.fragment(draw, run_every=_POLL_SECONDS if running else None)()
+
+
+def _show_status(study: RunningSweep, findings: Sweep, saved: Study) -> None:
+    done, planned = findings.runs_done, findings.runs_planned
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if findings.stage == "ended":
+            ended = "Finished" if findings.complete else "Stopped"
+            summary = f"{done:,} of {count(planned, 'run')} on {plain(findings.case.name)}"
+            st.markdown(
+                f"**{ended}:** {summary}, method {findings.settings.method}.", width="stretch"
+            )
+        else:
+            st.progress(done / planned, f"{_STAGES[findings.stage]}: {done:,} of {planned:,} runs")
+            st.button("Stop", icon=":material/stop_circle:", on_click=study.stop)
+        stem = f"{findings.case.name} {' '.join(findings.vary)}"
+        for kind in ("csv", "json"):
+            build = partial(study_bytes, saved, kind)
+            download(
+                kind.upper(), build, stem, kind, disabled=not findings.runs, key=f"study-{kind}"
+            )
+
+
+def _show_caveats(visitor: Visitor, findings: Sweep) -> None:
+    errors = [run.found.error for run in findings.runs if run.found.error]
+    if errors:
+        st.warning(plain(f"{count(len(errors), 'run')} failed. {errors[0]}"))
+    if findings.note:
+        st.info(plain(f"{findings.note} What it had found is kept."))
+    if findings.complete and (capped := sum(run.found.stopped for run in findings.runs)):
+        seconds = shared_pool().max_seconds
+        st.info(
+            f"This server ends a solve after {seconds:,.0f} s: {count(capped, 'run')} met that."
+        )
+    if findings.case != visitor.case:
+        st.warning("The case or its parameters have changed since this study. Run it again.")

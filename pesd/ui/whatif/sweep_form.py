@@ -1,0 +1,79 @@
+"""Choosing what a sweep varies."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from pesd.model.parameters import PARAMETERS, Parameters
+from pesd.studies.wording import label_of, unit_of
+from pesd.ui.text import plain
+from pesd.ui.visitor import Visitor
+from pesd.ui.whatif.studies import start_study
+from pesd.ui.widgets import remembered
+
+SWEEP = "what-if-sweep"
+
+_NOTHING = "nothing"
+# The range that is offered first, as multiples of the case's own value.
+_RANGES = {
+    "demand_scale": (0.5, 1.25),
+    "energy_cost_per_kwh": (0.25, 4),
+    "interest_rate": (0.25, 2),
+    "years": (0.05, 1.55),
+    "circuit_cost_scale": (0.25, 4),
+    "substation_cost_scale": (0.25, 4),
+    "loss_factor": (0.5, 2),
+    "v_min_pu": (0.95, 1.025),
+    "substation_interest_rate": (0.25, 2),
+    "substation_loss_factor": (0.5, 2),
+}
+_FIELD_PX = 112
+
+
+def show_sweep_form(visitor: Visitor) -> None:
+    parameters = visitor.case.parameters
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        first = _choose("Vary", "sweep-first", list(_RANGES))
+        alone = visitor.data.get("sweep-second", _NOTHING) in (_NOTHING, first)
+        vary = {first: _values(parameters, first, 16 if alone else 6)}
+        others = [_NOTHING, *(name for name in _RANGES if name != first)]
+        row = st.container(horizontal=True, vertical_alignment="bottom", width="content")
+        with row:
+            if (second := _choose("And", "sweep-second", others)) != _NOTHING:
+                vary[second] = _values(parameters, second, 6)
+            seeds = st.number_input("Seeds", 1, 100, width=80, **remembered("sweep-seeds", 1))
+            how = "Each run uses the method and limits of the Parameters page."
+            pressed = st.button("Run sweep", type="primary", icon=":material/play_arrow:", help=how)
+    if pressed:
+        start_study(visitor, SWEEP, vary, seeds, visitor.settings)
+
+
+def _choose(label: str, key: str, names: list[str]) -> str:
+    return st.selectbox(
+        label,
+        names,
+        format_func=lambda name: "Nothing else" if name == _NOTHING else label_of(name),
+        width=200,
+        **remembered(key, names[0], names),
+    )
+
+
+def _values(parameters: Parameters, name: str, points: int) -> list[float]:
+    """Evenly spaced values, from the three fields that it draws."""
+    info, own = PARAMETERS[name], parameters.value(name)
+    unit = unit_of(name, parameters.currency).replace("per year", "%")
+    scale = 100 if unit == "%" else 1
+    most = parameters.value("v_source_pu") if name == "v_min_pu" else info.most
+    style: dict[str, Any] = {"step": 1} if info.kind is int else {"format": "%g"}
+    ends = []
+    for word, multiple in zip(("From", "To"), _RANGES[name], strict=True):
+        offered = info.kind(float(f"{min(most, (own or 0.1) * multiple) * scale:.3g}"))
+        field = remembered(f"sweep-{name}-{word}-{own}", offered)
+        label = plain(f"{word} ({unit})" if unit else word)
+        ends.append(st.number_input(label, width=_FIELD_PX, **style, **field) / scale)
+    field = remembered(f"sweep-{name}-points-{points}", points)
+    spaced = np.linspace(min(ends), max(ends), st.number_input("Points", 2, 60, width=80, **field))
+    return sorted({round(v) if info.kind is int else float(f"{v:.6g}") for v in spaced.tolist()})

@@ -1,0 +1,155 @@
+"""A sweep on the page: its costs, the plan at a point, the break-even points and the regret."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from pesd.network.evaluation import evaluate
+from pesd.studies.findings import Sweep
+from pesd.studies.wording import point_text
+from pesd.ui.browser import palette
+from pesd.ui.maps import show_map, show_plan
+from pesd.ui.navigation import open_result
+from pesd.ui.text import plain
+from pesd.ui.visitor import Visitor
+from pesd.ui.whatif.studies import follow, study_of
+from pesd.ui.whatif.sweep_form import SWEEP, show_sweep_form
+from pesd.ui.widgets import bound, memo, remembered
+from pesd.viz.formats import count, money
+from pesd.viz.studies_charts import PICK, grid_chart, regret_chart, stacked_chart
+from pesd.viz.studies_maps import circuit_use_drawing
+from pesd.viz.tables import table_html
+
+_POINT = "sweep-point"
+_MAP_SHARE = 0.44
+_MAP_PX = 360
+_MOST_BREAK_EVENS_IN_VIEW = 8
+_MOST_PLANS = 10
+
+
+def show_sweep(visitor: Visitor) -> None:
+    show_sweep_form(visitor)
+    if study := study_of(visitor, SWEEP):
+        follow(visitor, study, partial(_show_findings, visitor))
+    else:
+        st.info(
+            "Choose a parameter and press **Run sweep**. You get the cost and the best plan at "
+            "each value, the break-even points between them, and the plan of least regret."
+        )
+
+
+def _show_findings(visitor: Visitor, findings: Sweep) -> None:
+    points = findings.points
+    chosen = visitor.data.get(_POINT)
+    first = next((index for index, point in enumerate(points) if point.feasible), 0)
+    index = next((index for index, point in enumerate(points) if point.values == chosen), first)
+    chart, plan = st.columns([1 - _MAP_SHARE, _MAP_SHARE], gap="medium")
+    with chart:
+        _show_costs(visitor, findings, index)
+    with plan:
+        _show_point(visitor, findings, index)
+    if findings.stage == "ended" and findings.plans:
+        _show_break_evens(findings)
+        if len(findings.plans) > 1:
+            _show_regret(findings)
+
+
+def _show_costs(visitor: Visitor, findings: Sweep, index: int) -> None:
+    def take_click() -> None:
+        for picked in st.session_state["sweep-chart"]["selection"].get(PICK, ()):
+            if picked.get("point") in range(len(findings.points)):
+                visitor.data[_POINT] = findings.points[picked["point"]].values
+
+    colours, by_plan = palette(), False
+    if len(findings.vary) == 1:
+        build = partial(stacked_chart, findings, index, colours)
+        hint = "Dashed lines are break-even points. Click a bar"
+    else:
+        options = ("Total cost", "Where each plan wins")
+        field = remembered("sweep-colour", options[0], options)
+        by_plan = options[0] != st.segmented_control(
+            "Colour by", options, required=True, label_visibility="collapsed", **field
+        )
+        build = partial(grid_chart, findings, index, colours, by_plan)
+        hint = "Click a cell"
+    chart = memo("sweep-chart", (findings, index, colours, by_plan), build)
+    st.altair_chart(chart, key="sweep-chart", on_select=take_click, alt="Cost at each point")
+    marks = " ✕ marks a point with no feasible plan, and ! one that failed."
+    marked = any(not point.feasible and point.status != "pending" for point in findings.points)
+    st.caption(f"Letters name the plans. {hint} to open its plan.{marks if marked else ''}")
+
+
+def _show_point(visitor: Visitor, findings: Sweep, index: int) -> None:
+    points, currency = findings.points, findings.case.parameters.currency
+    point, name = points[index], point_text(points[index].values, currency)
+
+    def choose(chosen: int) -> None:
+        visitor.data[_POINT] = points[chosen].values
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.selectbox(
+            "Point",
+            range(len(points)),
+            format_func=lambda other: f"At {point_text(points[other].values, currency)}",
+            label_visibility="collapsed",
+            **bound(f"sweep-point-{hash(tuple(findings.vary.items()))}", index, choose),
+        )
+        pressed = st.button("Open in Results", icon=":material/map:", disabled=point.plan is None)
+    if (plan := point.plan) is None:
+        st.info("This point failed." if point.status == "failed" else "This point is not solved.")
+        return
+    case = findings.case.with_parameters(**point.values)
+    result = memo("sweep-result", (case, plan), lambda: evaluate(case, plan))
+    if pressed:
+        open_result(result, f"Sweep at {name}"[:60])
+    if result.feasible and result.cost:
+        title = f"Plan {point.label}" if point.label else "Plan"
+        st.markdown(f"**{title}** costs **{plain(money(result.cost.total, currency))}** here.")
+    else:
+        st.markdown(f"**No feasible plan was found.** {plain(result.violations[0].message)}")
+    show_plan(result, "sweep-map", share=_MAP_SHARE, height=_MAP_PX)
+
+
+def _show_break_evens(findings: Sweep) -> None:
+    st.header("Break-even points", anchor=False)
+    if not findings.break_evens:
+        same = "The best plan does not change along the first parameter. Try a wider range."
+        st.markdown(same if findings.complete else "None was located before the study stopped.")
+        return
+    rows = [
+        [f"{point.below or '✕'}\u00a0→\u00a0{point.above or '✕'}", point.sentence + note]
+        for point in findings.break_evens
+        for note in ["" if point.confirmed else " Other plans may lie between the two."]
+    ]
+    with st.container(height=340 if len(rows) > _MOST_BREAK_EVENS_IN_VIEW else "content"):
+        st.html(table_html(["Plans", "What changes"], rows, 2))
+
+
+def _show_regret(findings: Sweep) -> None:
+    st.header("Regret", anchor=False)
+    currency, least = findings.case.parameters.currency, findings.least_regret
+    ranked = sorted(findings.plans, key=lambda plan: (plan.points_broken, plan.worst_regret))
+    figures, drawn = st.columns([1 - _MAP_SHARE, _MAP_SHARE], gap="medium")
+    with figures:
+        if least:
+            worst = plain(money(least.worst_regret, currency))
+            st.markdown(
+                f"**Plan {least.label} has the least worst regret.** Whichever point comes true, "
+                f"it costs at most **{worst}** more than the best plan there."
+            )
+        else:
+            st.markdown("**No one plan will do at every point:** each breaks a limit somewhere.")
+        shown, colours = ranked[:_MOST_PLANS], palette()
+        chart = memo("regret", (findings, colours), lambda: regret_chart(findings, shown, colours))
+        st.altair_chart(chart, alt="What each plan costs over the best at each point")
+        st.caption(
+            "What each plan costs over the best at each point, and at worst. ✕: it breaks a limit. "
+            f"{len(shown):,} of {count(len(ranked), 'plan')} are shown; the JSON file has them all."
+        )
+    with drawn:
+        st.markdown(f"**Circuits in all, some or none** of the {len(ranked):,} plans.")
+        drawing = memo("circuit-use", (findings,), lambda: circuit_use_drawing(findings))
+        alt = "Map of the circuits in all, some or none of the plans"
+        show_map(drawing, "regret-map", share=_MAP_SHARE, height=_MAP_PX + 40, alt=alt)

@@ -1,0 +1,49 @@
+"""The chart of an alpha study: every run's cost, by alpha."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import altair as alt
+import pandas as pd
+
+from pesd.viz.charts import themed
+from pesd.viz.formats import money
+from pesd.viz.palette import Palette
+
+if TYPE_CHECKING:
+    from pesd.studies.alpha import AlphaStudy
+
+_GOLDEN_RATIO = 0.618034  # Its multiples spread evenly, so that equal costs do not hide each other.
+
+
+def spread_chart(study: AlphaStudy, searched: bool, palette: Palette) -> alt.TopLevelMixin:
+    """Costs over the best, after the local search or before it."""
+    best, currency = study.best_cost or 1.0, study.sweep.case.parameters.currency
+    rows = [
+        (f"{run.values['alpha']:g}", run.seed, run.seed % 1000 * _GOLDEN_RATIO % 1,
+         100 * (cost / best - 1) if cost else 0.0, money(cost, currency))
+        for run in study.runs
+        if (cost := run.found.total if searched else run.found.construction_cost) is not None
+    ]  # fmt: skip
+    frame = pd.DataFrame(rows, columns=["alpha", "seed", "shift", "over", "cost"])
+    alphas = [f"{alpha:g}" for alpha in sorted(study.sweep.vary["alpha"])]
+    top = max(0.01, *frame["over"], 0.0)
+    base = alt.Chart(frame).encode(
+        x=alt.X("alpha:N", title="Alpha", scale=alt.Scale(domain=alphas), axis={"labelAngle": 0})
+    )
+    over = {
+        "title": "Cost over the best (%)",
+        "scale": alt.Scale(domain=[-0.04 * top, 1.04 * top], nice=False),
+        "axis": alt.Axis(tickCount=5, format=",.3~f"),
+    }
+    dots = base.mark_circle(size=70, opacity=0.6, color=palette["blue" if searched else "orange"])
+    dots = dots.encode(
+        y=alt.Y("over:Q", **over),  # type: ignore[arg-type]
+        xOffset=alt.XOffset("shift:Q", scale=alt.Scale(domain=[-0.15, 1.15])),
+        tooltip=[alt.Tooltip("seed:N", title="Seed"), alt.Tooltip("cost:N", title="Cost")],
+    )
+    medians = base.mark_tick(thickness=3, color=palette["ink"], opacity=1).encode(
+        y=alt.Y("median(over):Q", **over)  # type: ignore[arg-type]
+    )
+    return themed(alt.layer(dots, medians).properties(height=270), palette)
