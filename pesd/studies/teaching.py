@@ -14,7 +14,7 @@ from pesd.model.settings import Progress, ShouldStop, never
 
 # Not zero, so that the part that hardly counts still breaks ties.
 _NEGLIGIBLE = 1e-5
-_ITERATIONS = 20
+_ITERATIONS = 4
 
 
 @dataclass(frozen=True, slots=True)

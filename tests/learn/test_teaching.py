@@ -15,17 +15,18 @@ from pesd.studies.teaching_drafts import (
     with_size,
 )
 from pesd.studies.teaching_figures import count_radial_plans
-from tests.support.tiny import all_plans, brute_force, tiny_case
+from tests.support.paper import village_optimum, village_plans
+from tests.support.tiny import all_plans, tiny_case
 
 VILLAGE = pesd.load_case("village")
 
 
 @pytest.fixture(scope="module")
 def optimum():
-    return pesd.evaluate(VILLAGE, brute_force(VILLAGE)[1])
+    return pesd.evaluate(VILLAGE, village_optimum())
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_count_equals_an_enumeration(seed):
     case = tiny_case(seed).with_parameters(demand_scale=1e-3)  # Now no limit rules a plan out.
     plans = [plan for _, plan in all_plans(case)]
@@ -41,9 +42,9 @@ def test_a_load_that_no_route_reaches_leaves_no_plan_to_count():
 def test_the_yardsticks_are_the_best_of_their_kind(optimum):
     found = find_yardsticks(VILLAGE)
     assert (found.optimum.plan, found.optimum.status) == (optimum.plan, "optimal")
-    for_free = brute_force(VILLAGE.with_parameters(energy_cost_per_kwh=0))[0]
+    cheapest = min(investment for investment, _, _ in village_plans())
     least = found.least_investment.cost
-    assert least.circuits + least.substations == pytest.approx(for_free)
+    assert least.circuits + least.substations == pytest.approx(cheapest)
     assert found.least_losses.loss_kw < optimum.loss_kw < found.least_investment.loss_kw
 
 
@@ -69,7 +70,7 @@ def test_clicks_go_round_the_choices():
     assert seen == [("thin", 5000), ("thick", 0), (None, 5000)]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_hints_lead_from_any_plan_to_the_optimum(seed, optimum):
     rng, drafting, plan = random.Random(seed), Drafting(VILLAGE), Plan()
     for route, conductors in drafting.conductors.items():

@@ -21,14 +21,20 @@ from pesd.search.paper.context import Iteration
 from pesd.search.paper.vnds import Vnds
 from pesd.search.scoring import Scorer
 
-_DEFAULT_WORK = 55_000
-_MOST_DEFAULT_ITERATIONS = 6
+_DEFAULT_WORK = 46_000
+_ITERATIONS_FOR_CIRCUITS = 3
+_ITERATIONS_FOR_SUBSTATIONS = 6
 
 
 def default_iterations(network: Network) -> int:
-    """Fewer on larger cases: an iteration solves, for each node, a program with every option."""
+    """More where there are substations to choose, and fewer on large cases.
+
+    An iteration solves, for each node, a program that holds every option.
+    """
+    choosing = (network.size_added_kva > 0).any()
+    wanted = _ITERATIONS_FOR_SUBSTATIONS if choosing else _ITERATIONS_FOR_CIRCUITS
     work = max(1, network.node_count * len(network.option_cost))
-    return max(1, min(_DEFAULT_WORK // work, _MOST_DEFAULT_ITERATIONS))
+    return max(1, min(_DEFAULT_WORK // work, wanted))
 
 
 def run_paper(
