@@ -5,9 +5,9 @@ import streamlit as st
 from pesd.ui.page import start_page
 from pesd.ui.visitor import Visitor
 from pesd.ui.whatif.alpha_view import show_alpha_study
+from pesd.ui.whatif.fields import kept
 from pesd.ui.whatif.quick_view import show_quick_what_if
 from pesd.ui.whatif.sweep_view import show_sweep
-from pesd.ui.widgets import remembered
 
 VIEWS = {"Sliders": show_quick_what_if, "Sweep": show_sweep, "Alpha study": show_alpha_study}
 
@@ -18,7 +18,7 @@ def choose_view(_: Visitor) -> None:
         list(VIEWS),
         required=True,
         label_visibility="collapsed",
-        **remembered("what-if-view", "Sliders", VIEWS),
+        **kept("what-if-view", "Sliders", "default"),
     )
 
 

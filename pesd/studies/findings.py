@@ -170,15 +170,16 @@ class Sweep:
 
     def to_rows(self) -> list[list[Any]]:
         """The CSV file's header and rows."""
-        costs = (*COST_PARTS, "total")
-        own = ("found_total", "construction_cost", "seconds", "stopped", "error")
+        parts = (*COST_PARTS, "total")
+        costs = [f"{part}_cost" for part in parts]
+        own = ("found_cost", "construction_cost", "seconds", "stopped", "error")
         rows: list[list[Any]] = [[*self.vary, "seed", "status", "plan", *costs, *own]]
         for run in self.runs:
             found = run.found
             row = [*run.values.values(), run.seed, run.status, run.label]
-            row += [getattr(run.cost, part, None) for part in costs]
-            row += [found.total, found.construction_cost, found.seconds, found.stopped, found.error]
-            rows.append(row)
+            row += [getattr(run.cost, part, None) for part in parts]
+            row += [found.total, found.construction_cost, found.seconds, found.stopped]
+            rows.append([*row, found.error or None])
         return rows
 
     def __str__(self) -> str:

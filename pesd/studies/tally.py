@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from string import ascii_uppercase
 
@@ -36,8 +36,7 @@ class _Tally:
         self._traces = {
             change: ledger.traces.get(change, Trace()) for change in ledger.changes(self._winners)
         }
-        in_order = dict.fromkeys(plan for plan in self._best_plans() if plan is not None)
-        self._labels = {plan: _letters(number) for number, plan in enumerate(in_order)}
+        self._labels = self._name_plans()
 
     def sweep(self, stage: str, note: str) -> Sweep:
         grid = self._grid
@@ -70,14 +69,18 @@ class _Tally:
             note=note,
         )
 
-    def _best_plans(self) -> Iterator[int | None]:
-        """In the order of the grid, with those that win only between two points."""
-        starting_at = {change.low: trace for change, trace in self._traces.items()}
-        for point, winner in self._winners.items():
-            yield winner
-            for crossing in starting_at.get(point, Trace()).crossings:
-                plans = (crossing.below, crossing.above)
-                yield from (self._ledger.index_of(plan) for plan in plans if plan is not None)
+    def _name_plans(self) -> dict[int, str]:
+        """Letters for the best plans of points. Those that win only after B are B2, B3, …"""
+        winners = dict.fromkeys(plan for plan in self._winners.values() if plan is not None)
+        labels = {plan: _letters(number) for number, plan in enumerate(winners)}
+        followers: Counter[str] = Counter()
+        for change, trace in self._traces.items():
+            letter = next(labels[plan] for plan in (change.below, change.above) if plan is not None)
+            for between in (plan for c in trace.crossings for plan in (c.below, c.above)):
+                if between is not None and (plan := self._ledger.index_of(between)) not in labels:
+                    followers[letter] += 1
+                    labels[plan] = f"{letter}{followers[letter] + 1}"
+        return labels
 
     def _label(self, plan: Plan | None) -> str | None:
         return None if plan is None else self._labels.get(self._ledger.index_of(plan))

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 PICK = "pick"
 
 _MARKS = {"violated": "✕", "infeasible": "✕", "failed": "!"}
-_MOST_BREAK_EVEN_LINES = 30
 _MOST_REGRET_CELLS_MARKED = 40
 
 
@@ -42,7 +41,7 @@ def stacked_chart(findings: Sweep, selected: int, palette: Palette) -> alt.TopLe
         domain=[part.capitalize() for part in COST_PARTS],
         range=[palette[COST_COLOURS[part]] for part in COST_PARTS],
     )
-    ceiling = 1.1 * frame["top"].max() or 1.0
+    ceiling = 1.14 * frame["top"].max() or 1.0
     cost = alt.Y(
         "top:Q",
         title=f"Cost ({_currency(findings)})",
@@ -55,14 +54,15 @@ def stacked_chart(findings: Sweep, selected: int, palette: Palette) -> alt.TopLe
         **span, y=cost, y2="base:Q",
         color=alt.Color("part:N", scale=colours, legend=alt.Legend(title=None, orient="top")),
     )  # fmt: skip
-    values = [point.value for point in findings.break_evens]
-    lines = pd.DataFrame({"x": values * (len(values) <= _MOST_BREAK_EVEN_LINES)}, dtype=float)
-    rules = alt.Chart(lines).mark_rule(strokeDash=[4, 4], color=palette["slate"]).encode(x="x:Q")
+    crossings = pd.DataFrame({"x": [point.value for point in findings.break_evens]}, dtype=float)
+    marks = alt.Chart(crossings).mark_point(
+        shape="triangle-down", filled=True, size=90, y=5, color=palette["slate"], opacity=0.8
+    )
     letters = alt.Chart(frame).mark_text(dy=-10, fontWeight="bold", color=palette["ink"])
     outline = alt.Chart(frame.iloc[[selected]]).mark_rect(**_outline(palette))
     layers = (
         bars,
-        rules,
+        marks.encode(x="x:Q"),
         outline.encode(**span, y=cost, y2=alt.datum(0)),
         letters.encode(x="x:Q", y=cost, text="mark:N"),
         _targets(frame, span),
@@ -81,7 +81,7 @@ def grid_chart(
         "y": _axis(alt.Y, "y0", findings, up), "y2": "y1:Q",
     }  # fmt: skip
     if by_plan:
-        labels = [plan.label for plan in findings.plans]
+        labels = list(dict.fromkeys(point.label for point in findings.points if point.label))
         hues = [palette[SERIES[number % len(SERIES)]] for number in range(len(labels))]
         colour = alt.Color("mark:N", scale=alt.Scale(domain=labels, range=hues), legend=None)
     else:

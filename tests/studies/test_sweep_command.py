@@ -28,7 +28,7 @@ def test_json_has_the_documented_shape(capsys):
     [
         ("energy_cost_per_kwh=0.05,0.1", 0, "takes conductor 2"),
         ("alpha=0,1", 0, "median constructed"),
-        ("demand_scale=1,50", 0, "no plan that was found meets every limit"),
+        ("demand_scale=2,50", 0, "no plan that was found meets every limit"),
         ("demand_scale=50", 1, "1 of 1 runs"),
         ("years", 2, "gives no values"),
         ("years=1,,2", 2, "years cannot be ''"),
@@ -72,7 +72,7 @@ def test_a_csv_study_grows(tmp_path):
     (before,), after = rows_after("years=20"), rows_after("years=19,20")
     assert [row["years"] for row in after] == ["19", "20"]
     assert after[1]["seconds"] == before["seconds"]
-    assert float(after[1]["total"]) == pytest.approx(170_967.5, abs=0.1)
+    assert float(after[1]["total_cost"]) == pytest.approx(170_967.5, abs=0.1)
 
 
 @pytest.fixture(scope="module")

@@ -207,7 +207,7 @@ def test_a_failed_point_is_marked_and_a_lost_worker_costs_nothing(poor_plans):
     found = run_poorly(case, {"years": [1, 2, 3]}, 1, answer)
     assert [run.status for run in found.runs] == ["feasible", "failed", "feasible"]
     assert [point.status for point in found.points] == ["feasible", "failed", "feasible"]
-    assert list(found.table["error"]) == ["", "The solver gave up.", ""]
+    assert list(found.table["error"].fillna("")) == ["", "The solver gave up.", ""]
     assert found.complete
 
 

@@ -12,14 +12,15 @@ from pesd.studies.findings import Sweep
 from pesd.ui.browser import palette
 from pesd.ui.text import plain
 from pesd.ui.visitor import Visitor
+from pesd.ui.whatif.fields import kept
 from pesd.ui.whatif.studies import MOST_RUNS, follow, start_study, study_of
-from pesd.ui.widgets import memo, remembered
+from pesd.ui.widgets import memo
 from pesd.viz.formats import money, number, percent, quantity
 from pesd.viz.studies_alpha import spread_chart
 from pesd.viz.tables import table_html
 
 _ALPHA_STUDY = "what-if-alpha-study"
-_OFFERED = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
+_OFFERED = ("0", "0.1", "0.25", "0.5", "0.75", "0.9", "1")
 _METHODS = {"grasp": "Default", "paper": "The paper's"}
 _HEADER = (
     "Alpha", "Runs", "Constructed: feasible", "Constructed: median",
@@ -28,24 +29,23 @@ _HEADER = (
 
 
 def show_alpha_study(visitor: Visitor) -> None:
+    chosen = kept("alpha-values", [f"{alpha:g}" for alpha in DEFAULT_ALPHAS], "default")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         alphas = st.multiselect(
             "Alphas, from 0 (greedy) to 1 (random)",
-            [f"{alpha:g}" for alpha in _OFFERED],
+            list(dict.fromkeys([*_OFFERED, *chosen["default"]])),
             accept_new_options=True,
             placeholder="Choose or type values",
             width=440,
-            **remembered("alpha-values", [f"{alpha:g}" for alpha in DEFAULT_ALPHAS]),
+            **chosen,
         )
-        runs = st.number_input(
-            "Runs of each", 1, MOST_RUNS, width=130, **remembered("alpha-runs", 20)
-        )
+        runs = st.number_input("Runs of each", 1, MOST_RUNS, width=130, **kept("alpha-runs", 20))
         method = st.segmented_control(
             "Method",
             list(_METHODS),
             format_func=_METHODS.__getitem__,
             required=True,
-            **remembered("alpha-method", "grasp", _METHODS),
+            **kept("alpha-method", "grasp", "default"),
         )
         pressed = st.button("Run study", type="primary", icon=":material/play_arrow:")
     if pressed:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 import threading
 import time
 
@@ -28,7 +29,7 @@ class QuickWhatIf:
     def __init__(self, case: Case, settings: Settings, solved: Result | None) -> None:
         self.case, self.settings, self.solved = case, settings, solved
         self.before = self.repriced = self.best = solved
-        self.moved: dict[str, float] = {}
+        self.reset()
         self.error = ""
         self._asked: dict[str, float] | None = {} if solved else None
         self._job: Job | None = None
@@ -37,12 +38,14 @@ class QuickWhatIf:
     def resting_value(self, name: str) -> float:
         return self.settings.alpha if name == "alpha" else getattr(self.case.parameters, name)
 
+    def reset(self) -> None:
+        """A new `edition` gives the page new sliders, at their resting values."""
+        self.moved: dict[str, float] = {}
+        self.edition = secrets.token_hex(4)
+
     def move(self, name: str, value: float) -> None:
         moved = {**self.moved, name: value}
         self.moved = {name: v for name, v in moved.items() if v != self.resting_value(name)}
-
-    def reset(self) -> None:
-        self.moved = {}
 
     def retry(self) -> None:
         self._asked = None

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import streamlit as st
 
 from pesd.model.parameters import PARAMETERS
@@ -15,7 +13,6 @@ from pesd.ui.progress import describe_wait
 from pesd.ui.text import bullets, plain
 from pesd.ui.visitor import Visitor
 from pesd.ui.whatif.quick import QuickWhatIf, quick_what_if
-from pesd.ui.widgets import bound
 from pesd.viz.formats import count, money, number, percent
 from pesd.viz.tables import table_html
 
@@ -72,12 +69,15 @@ def _slider(quick: QuickWhatIf, name: str) -> None:
     def text(value: float) -> str:
         return f"{value * (100 if unit == '%' else 1):,.6g}"
 
+    key = f"what-if-{name}-{quick.edition}"
     st.select_slider(
         plain(f"{label_of(name)} ({unit})" if unit else label_of(name)),
         sorted({text(step): step for step in (*steps, resting)}.values()),
         format_func=text,
         help="How the search picks: 0 is greedy, 1 is random." if name == "alpha" else None,
-        **bound(f"what-if-{name}", quick.moved.get(name, resting), partial(quick.move, name)),
+        value=quick.moved.get(name, resting),
+        key=key,
+        on_change=lambda: quick.move(name, st.session_state[key]),
     )
 
 

@@ -11,8 +11,8 @@ from pesd.model.parameters import PARAMETERS, Parameters
 from pesd.studies.wording import label_of, unit_of
 from pesd.ui.text import plain
 from pesd.ui.visitor import Visitor
+from pesd.ui.whatif.fields import kept, kept_choice
 from pesd.ui.whatif.studies import start_study
-from pesd.ui.widgets import remembered
 
 SWEEP = "what-if-sweep"
 
@@ -44,7 +44,7 @@ def show_sweep_form(visitor: Visitor) -> None:
         with row:
             if (second := _choose("And", "sweep-second", others)) != _NOTHING:
                 vary[second] = _values(parameters, second, 6)
-            seeds = st.number_input("Seeds", 1, 100, width=80, **remembered("sweep-seeds", 1))
+            seeds = st.number_input("Seeds", 1, 100, width=80, **kept("sweep-seeds", 1))
             how = "Each run uses the method and limits of the Parameters page."
             pressed = st.button("Run sweep", type="primary", icon=":material/play_arrow:", help=how)
     if pressed:
@@ -57,7 +57,7 @@ def _choose(label: str, key: str, names: list[str]) -> str:
         names,
         format_func=lambda name: "Nothing else" if name == _NOTHING else label_of(name),
         width=200,
-        **remembered(key, names[0], names),
+        **kept_choice(key, names),
     )
 
 
@@ -71,9 +71,9 @@ def _values(parameters: Parameters, name: str, points: int) -> list[float]:
     ends = []
     for word, multiple in zip(("From", "To"), _RANGES[name], strict=True):
         offered = info.kind(float(f"{min(most, (own or 0.1) * multiple) * scale:.3g}"))
-        field = remembered(f"sweep-{name}-{word}-{own}", offered)
+        field = kept(f"sweep-{name}-{word}-{own}", offered)
         label = plain(f"{word} ({unit})" if unit else word)
         ends.append(st.number_input(label, width=_FIELD_PX, **style, **field) / scale)
-    field = remembered(f"sweep-{name}-points-{points}", points)
+    field = kept(f"sweep-{name}-points-{points}", points)
     spaced = np.linspace(min(ends), max(ends), st.number_input("Points", 2, 60, width=80, **field))
     return sorted({round(v) if info.kind is int else float(f"{v:.6g}") for v in spaced.tolist()})

@@ -14,9 +14,10 @@ from pesd.ui.maps import show_map, show_plan
 from pesd.ui.navigation import open_result
 from pesd.ui.text import plain
 from pesd.ui.visitor import Visitor
+from pesd.ui.whatif.fields import kept
 from pesd.ui.whatif.studies import follow, study_of
 from pesd.ui.whatif.sweep_form import SWEEP, show_sweep_form
-from pesd.ui.widgets import bound, memo, remembered
+from pesd.ui.widgets import bound, memo
 from pesd.viz.formats import count, money
 from pesd.viz.studies_charts import PICK, grid_chart, regret_chart, stacked_chart
 from pesd.viz.studies_maps import circuit_use_drawing
@@ -65,10 +66,10 @@ def _show_costs(visitor: Visitor, findings: Sweep, index: int) -> None:
     colours, by_plan = palette(), False
     if len(findings.vary) == 1:
         build = partial(stacked_chart, findings, index, colours)
-        hint = "Dashed lines are break-even points. Click a bar"
+        hint = "▼ is a break-even point. Click a bar"
     else:
         options = ("Total cost", "Where each plan wins")
-        field = remembered("sweep-colour", options[0], options)
+        field = kept("sweep-colour", options[0], "default")
         by_plan = options[0] != st.segmented_control(
             "Colour by", options, required=True, label_visibility="collapsed", **field
         )
@@ -123,6 +124,7 @@ def _show_break_evens(findings: Sweep) -> None:
         for point in findings.break_evens
         for note in ["" if point.confirmed else " Other plans may lie between the two."]
     ]
+    st.caption("A plan such as B2 is the best only between two points of the sweep.")
     with st.container(height=340 if len(rows) > _MOST_BREAK_EVENS_IN_VIEW else "content"):
         st.html(table_html(["Plans", "What changes"], rows, 2))
 
@@ -141,12 +143,14 @@ def _show_regret(findings: Sweep) -> None:
             )
         else:
             st.markdown("**No one plan will do at every point:** each breaks a limit somewhere.")
-        shown, colours = ranked[:_MOST_PLANS], palette()
+        winners = {point.label for point in findings.points}
+        shown = [plan for plan in ranked if plan.label in winners or plan is least][:_MOST_PLANS]
+        colours = palette()
         chart = memo("regret", (findings, colours), lambda: regret_chart(findings, shown, colours))
         st.altair_chart(chart, alt="What each plan costs over the best at each point")
         st.caption(
             "What each plan costs over the best at each point, and at worst. ✕: it breaks a limit. "
-            f"{len(shown):,} of {count(len(ranked), 'plan')} are shown; the JSON file has them all."
+            f"Shown: {len(shown):,} of {count(len(ranked), 'plan')}. The JSON file has them all."
         )
     with drawn:
         st.markdown(f"**Circuits in all, some or none** of the {len(ranked):,} plans.")
