@@ -32,7 +32,7 @@ with picture:
 
 for column, (page, label, line) in zip(st.columns(3, border=True), NEXT_STEPS, strict=True):
     with column.container(gap=None, key=f"next-{page}"):
-        link(page, f"**{label}**")
+        link(page, f"**{label}**", width="stretch")
         st.caption(line)
 
 with st.container(horizontal=True, vertical_alignment="center"):

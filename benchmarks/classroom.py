@@ -89,7 +89,7 @@ def count_right(outcomes: list[Outcome]) -> int:
     for seat, outcome in enumerate(outcomes):
         case = pesd.load_case("node54", energy_cost_per_kwh=energy_price(seat))
         cost = pesd.solve(case, seed=1, bound=False).cost
-        right += outcome.total == money(cost and cost.total, case.parameters.currency)
+        right += outcome.total == money(cost.total if cost else None, case.parameters.currency)
     return right
 
 

@@ -20,7 +20,15 @@ function isDark(element) {
   return red + green + blue > 384;
 }
 
+// On a phone the sidebar covers the page, and Streamlit leaves it open after a link is followed.
+function closeSidebarAfterLink(event) {
+  if (window.innerWidth <= 768 && event.target.closest(".st-key-navigation a")) {
+    document.querySelector('[data-testid="stSidebarCollapseButton"] button')?.click();
+  }
+}
+
 export default function ({ data, parentElement, setTriggerValue }) {
+  document.body.onclick = closeSidebarAfterLink;
   const page = document.querySelector('[data-testid="stMainBlockContainer"]') ?? document.body;
   const report = () => {
     const { paddingLeft, paddingRight } = getComputedStyle(page);

@@ -47,7 +47,7 @@ def show_editor(visitor: Visitor) -> None:
     tables = list(TABLES)
     name = st.segmented_control(
         "Table", tables, required=True, format_func=str.capitalize, label_visibility="collapsed",
-        **remembered("case-table", tables[0], tables),
+        wrap=True, **remembered("case-table", tables[0], tables),
     )  # fmt: skip
     sheet = _sheet(visitor, name)
     columns = [column for column in TABLES[name].columns if column.name not in _ONLY_IN_FILES]

@@ -31,7 +31,7 @@ def show_example_button(visitor: Visitor) -> None:
 
 
 def show_picture() -> None:
-    st.image(_picture(screen().dark), width="stretch", alt=_PICTURE)
+    st.image(_picture(screen().dark, screen().stacked), width="stretch", alt=_PICTURE)
     st.html(legend_html(_drawing().legend, palette()))
 
 
@@ -41,5 +41,5 @@ def _drawing() -> Drawing:
 
 
 @cache
-def _picture(dark: bool) -> str:
-    return map_svg(_drawing(), DARK if dark else LIGHT, 600, 430, _PICTURE)
+def _picture(dark: bool, narrow: bool) -> str:
+    return map_svg(_drawing(), DARK if dark else LIGHT, 470 if narrow else 600, 430, _PICTURE)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from pesd.model.result import Result
 from pesd.results import result_bytes, result_forms
-from pesd.ui.browser import column_width, palette
+from pesd.ui.browser import column_width, palette, screen
 from pesd.ui.maps import basemap_toggle, show_map
 from pesd.ui.text import plain
 from pesd.ui.visitor import Run, Visitor
@@ -58,7 +58,8 @@ def show_map_and_costs(result: Result) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             colour_by = st.segmented_control(
                 "Colour the map by", list(COLOURINGS), required=True, format_func=str.capitalize,
-                label_visibility="collapsed", **remembered("results-colours", "action", COLOURINGS),
+                label_visibility="collapsed", wrap=True,
+                **remembered("results-colours", "action", COLOURINGS),
             )  # fmt: skip
             basemap_toggle(result.case)
         inputs = (result, colour_by)
@@ -84,7 +85,7 @@ def show_charts(result: Result) -> None:
             st.subheader("Voltage along each feeder", anchor=False)
             flat = series.uses_little_of_the_band(result)
             whole_band = st.toggle("Show both limits", not flat)
-        inputs = (result, palette(), whole_band)
+        inputs = (result, palette(), whole_band, screen().stacked)
         chart = memo("results-voltage", inputs, lambda: charts.voltage_chart(*inputs))
         st.altair_chart(chart, width="stretch", alt="Voltage against distance, with the limits")
     with right:

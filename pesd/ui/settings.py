@@ -32,9 +32,8 @@ def show_presets(visitor: Visitor) -> None:
     """A preset leaves the seed as it is. None is lit when the settings match none."""
     unseeded = replace(visitor.settings, seed=0)
     current = next((name for name, preset in PRESETS.items() if preset == unseeded), None)
-    st.segmented_control(
-        "Preset", list(PRESETS), label_visibility="collapsed", **bound("preset", current, _apply)
-    )
+    choice = bound("preset", current, _apply)
+    st.segmented_control("Preset", list(PRESETS), label_visibility="collapsed", wrap=True, **choice)
 
 
 def show_settings(visitor: Visitor) -> None:

@@ -11,7 +11,7 @@ from pesd.ui.solves import running_solve
 from pesd.ui.text import bullets, plain
 from pesd.ui.visitor import Run, Visitor
 from pesd.viz.changes import case_changes, settings_changes
-from pesd.viz.formats import count, money
+from pesd.viz.formats import count
 from pesd.viz.summary import feasibility_text, gap_text, total_text
 
 _MOST_CHANGES_NAMED = 3
@@ -73,7 +73,9 @@ def show_diagnosis(visitor: Visitor, result: Result) -> None:
         st.subheader("What would help", anchor=False)
         for place, remedy in enumerate(remedies):
             _show_remedy(visitor, result, remedy, f"remedy-{place}")
-        if not remedies:
+        if remedies:
+            st.caption("Each was checked by solving with it. Apply changes the case and solves.")
+        else:
             st.markdown(
                 "No remedy was found for this result. Add routes, conductors or capacity on the "
                 "Case page, widen the limits on the Parameters page, or solve for longer."
@@ -82,10 +84,7 @@ def show_diagnosis(visitor: Visitor, result: Result) -> None:
 
 def _show_remedy(visitor: Visitor, result: Result, remedy: Remedy, key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        with st.container(gap=None):
-            st.markdown(plain(remedy.message))
-            cost = money(remedy.total_cost, result.case.parameters.currency)
-            st.caption(f"Checked by solving: a feasible plan costs {plain(cost)}.")
+        st.markdown(plain(remedy.message), width="stretch")
         if st.button("Apply", key=key, type="primary", disabled=bool(running_solve(visitor))):
             visitor.adopt_case(remedy.apply(result.case))
             solve_and_show(visitor, remedy.plan)

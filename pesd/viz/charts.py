@@ -23,16 +23,21 @@ def cost_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixi
 
 
 def substation_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixin:
-    """Each bar lies on a track that stands for the full capacity."""
+    """Each bar lies on a track, whose end mark stands for the full capacity."""
     return themed(_bars(series.substation_bars(result), palette, width, track=100), palette)
 
 
-def voltage_chart(result: Result, palette: Palette, whole_band: bool = True) -> alt.TopLevelMixin:
+def voltage_chart(
+    result: Result, palette: Palette, whole_band: bool, narrow: bool = False
+) -> alt.TopLevelMixin:
     segments, distance_title = series.voltage_profile(result)
     low, high = series.voltage_range(result, whole_band)
     strokes = feeder_strokes(result)
     named = all(stroke.legend for stroke in strokes.values())
-    legend = alt.Legend(title="Feeder", symbolType="stroke", symbolSize=500) if named else None
+    below: dict[str, Any] = {"orient": "bottom", "columns": 4} if narrow else {}
+    legend = (
+        alt.Legend(title="Feeder", symbolType="stroke", symbolSize=500, **below) if named else None
+    )
     colours = alt.Scale(domain=[*strokes], range=[palette[s.colour] for s in strokes.values()])
     dashes = alt.Scale(domain=[*strokes], range=[_DASHES[s.dash] for s in strokes.values()])
     scale = alt.Scale(domain=[low, high], nice=False, zero=False)
@@ -61,7 +66,7 @@ def voltage_chart(result: Result, palette: Palette, whole_band: bool = True) -> 
     words = alt.Chart(limits).mark_text(align="left", x=4, dy=-9, color=palette["red"])
     layers = [rules.encode(y=voltage), lines, words.encode(y=voltage, text="words:N")]
     chart = alt.layer(*layers, *([dots] if len(segments) < 300 else []))
-    return themed(chart.properties(height=360), palette)
+    return themed(chart.properties(height=440 if narrow else 360), palette)
 
 
 def convergence_spec(palette: Palette) -> dict[str, Any]:
@@ -112,6 +117,8 @@ def _bars(bars: list[series.Bar], palette: Palette, width: int, track: float = 0
     if track:
         tracks = base.mark_bar(size=20, cornerRadiusEnd=3, color=palette["faint"], opacity=0.6)
         layers.insert(0, tracks.encode(x=alt.X("end:Q", scale=scale, axis=None)))
+        full = base.mark_tick(size=28, thickness=2, color=palette["ink"], opacity=1)
+        layers.append(full.encode(x=alt.XDatum(track, type="quantitative")))
     return alt.layer(*layers).properties(height=_BAR_STEP_PX * len(bars) + 10)
 
 

@@ -156,10 +156,7 @@ class NetworkMap:
             for route in self.drawing.routes
             for pen in pens(route.stroke, self.canvas.weight)
         ]
-        dashes = [{"@@type": "PathStyleExtension", "dash": True}]
-        return _paths(
-            "routes", rows, get_color="c", get_width="w", get_dash_array="d", extensions=dashes
-        )
+        return _paths("routes", rows, get_color="c", get_width="w", get_dash_array="d")
 
     def _disc_layer(self, name: str, points: list[Point], grows: bool = False) -> pdk.Layer:
         """Dots that had to be small can grow as the map is zoomed in."""
@@ -262,7 +259,9 @@ class NetworkMap:
 
 
 def _paths(name: str, rows: list[Row], **style: Any) -> pdk.Layer:
-    return pdk.Layer("PathLayer", rows, id=name, get_path="p", width_units=_PIXELS, **style)
+    # Undashed layers take the extension too, so that the browser compiles one shader for all.
+    path = {"get_path": "p", "extensions": [{"@@type": "PathStyleExtension", "dash": True}]}
+    return pdk.Layer("PathLayer", rows, id=name, width_units=_PIXELS, **path, **style)
 
 
 def _discs(name: str, rows: list[Row], **style: Any) -> pdk.Layer:

@@ -17,7 +17,8 @@ Box = tuple[float, float, float, float]
 
 _SIDES = [(math.cos(turn * math.pi / 4), math.sin(turn * math.pi / 4)) for turn in range(8)]
 _CELL_PX = 48
-_CROWDED = 200
+_FEW_NODES = 60
+_LEAST_AREA_PX2 = 900  # For each node, before a large network shows labels.
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,11 +43,12 @@ def place_labels(
     A crowded network starts with those of its substations only, so that its shape can be seen.
     """
     sides = _clearest_sides(canvas)
-    air = 1 if len(nodes) <= 60 else 8
+    air = 1 if len(nodes) <= _FEW_NODES else 8
     sites = [] if canvas.ids_in_boxes else list(canvas.case.sites)
     placed: dict[str, Label] = {}
     for zoom in zooms:
-        crowded = len(nodes) / zoom**2 > _CROWDED
+        room = math.prod(side * zoom + _CELL_PX for side in canvas.extent_px) / _LEAST_AREA_PX2
+        crowded = len(nodes) > max(room, _FEW_NODES)
         waiting = [node for node in (sites if crowded else sites + nodes) if node not in placed]
         if not waiting:
             continue

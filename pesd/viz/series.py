@@ -38,7 +38,7 @@ def cost_bars(result: Result) -> list[Bar]:
         return []
     costs, bars = result.cost.to_dict(), []
     for part in COST_PARTS:
-        share = f" ({percent(costs[part] / costs['total'])})" if costs["total"] else ""
+        share = f" ({percent(costs[part] / costs['total'])})" if costs[part] else ""
         text = number(costs[part], 0) + share
         bars.append(Bar(part.capitalize(), costs[part], text, COST_COLOURS[part]))
     return bars

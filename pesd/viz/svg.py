@@ -50,10 +50,11 @@ def map_svg(drawing: Drawing, palette: Palette, width: int, height: int, title: 
     height = min(height, round(canvas.extent_px[1]) + 60)
     points = sorted(drawing.points, key=lambda p: ("ring", "dot", "box").index(p.marker.shape))
     dots = [point for point in points if point.marker.shape == "dot"]
+    halo = f'stroke="{palette["paper"]}" stroke-width="3" paint-order="stroke"'
     parts = [
         *(_route(route, canvas, palette) for route in drawing.routes),
         *(_disc(point, canvas, palette) for point in points if point.marker.shape != "box"),
-        *(() if canvas.bubbles else _spaced_labels(dots, canvas, palette)),
+        "" if canvas.bubbles else f"<g {halo}>{''.join(_spaced_labels(dots, canvas, palette))}</g>",
         *(_box(point, canvas, palette) for point in points if point.marker.shape == "box"),
     ]
     return svg(width, height, title, "".join(parts), -width / 2, -height / 2)

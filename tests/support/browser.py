@@ -47,6 +47,8 @@ class Visit:
 
     def go(self, name):
         """Follow the sidebar's link."""
+        if (opener := self.page.get_by_test_id("stExpandSidebarButton")).count():
+            opener.click()
         self.page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
         return self._arrive(name)
 
