@@ -22,7 +22,7 @@ def test_plan_it_yourself(visit):
     expect(page.get_by_text("School, Clinic, Mill, Factory, Farm")).to_be_visible()
     assert_map_drew(page, "blue")
     click_on_map(page, VILLAGE, route="West-School")
-    overload = page.get_by_text("over its capacity")
+    overload = page.get_by_test_id("stAlert").get_by_text("over its capacity")
     expect(overload).to_be_visible()
     settle(page)
     click_on_map(page, VILLAGE, node="West")

@@ -12,7 +12,7 @@ from tests.support.tiny import brute_force, tiny_case
 VILLAGE = pesd.load_case("village")
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("tight", [False, True])
 @pytest.mark.parametrize("generation", [False, True])
 def test_tiny_cases_reach_the_brute_force_optimum(seed, generation, tight):

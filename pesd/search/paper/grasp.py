@@ -13,7 +13,6 @@ import numpy as np
 from pesd.model.events import OnEvent
 from pesd.model.settings import Settings, ShouldStop, never
 from pesd.network.arrays import Network
-from pesd.network.reduction import forced_branches
 from pesd.relaxation.conic import Relaxation, Stopped
 from pesd.search.incumbent import Incumbent
 from pesd.search.paper.construction import Construction
@@ -58,7 +57,6 @@ def run_paper(
     limit = settings.iterations
     if limit is None and settings.time_limit is None:
         limit = default_iterations(network)
-    forced = forced_branches(network)
     numbers = itertools.count()
 
     def work(stop: ShouldStop) -> None:
@@ -71,7 +69,8 @@ def run_paper(
             constructed = Construction(iteration, relaxation, settings.alpha).run()
             # The construction cost on record is the first iteration's, whichever ends first.
             (incumbent.offer if number else incumbent.note_construction)(constructed)
-            Vnds(iteration, forced).run(constructed)
+            if not stop():
+                Vnds(iteration).run(constructed)
             if not stop():
                 incumbent.count_iteration()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 
 import numpy as np
 
@@ -32,8 +33,9 @@ def connect_greedily(
     price, resistance = _cheapest_conductors(network)
     weights = np.broadcast_to(weight, network.branch_count).tolist()
     load = np.hypot(network.p, network.q) * np.where(network.p < 0, -1, 1)
-    # Each node adds about one average load to the flow on its path.
-    loss_price = network.loss_price * float(np.abs(load).mean()) ** 2
+    # A node's load joins those on its path: about √n of them, in a tree of n nodes.
+    sharing = math.sqrt(network.node_count / max(1, int(np.count_nonzero(capacity))))
+    loss_price = network.loss_price * 2 * sharing * float(np.abs(load).mean()) ** 2
     neighbours = neighbour_lists(network, network.usable)
 
     closed, room = network.must_close.copy(), capacity.tolist()

@@ -9,7 +9,8 @@ from typing import Literal
 import numpy as np
 
 from pesd.model import events
-from pesd.network.arrays import NONE, Bools, Choice
+from pesd.network.arrays import NONE, Choice
+from pesd.network.reduction import forced_branches
 from pesd.search.paper.circuit_moves import CircuitMoves, Trials
 from pesd.search.paper.context import Iteration
 from pesd.search.paper.substation_moves import (
@@ -38,10 +39,10 @@ def improves(new: Scored, old: Scored) -> bool:
 class Vnds:
     """The search from one constructed plan. Each plan that it accepts goes to the incumbent."""
 
-    def __init__(self, iteration: Iteration, forced: Bools) -> None:
+    def __init__(self, iteration: Iteration) -> None:
         self._iteration = iteration
         self._network = iteration.network
-        self._forced = forced
+        self._forced = forced_branches(iteration.network)
         self._tabu = TabuList()
 
     def run(self, constructed: Choice) -> None:
@@ -71,8 +72,10 @@ class Vnds:
             if not improves(scored, start):
                 return start
         iteration.incumbent.offer(scored.choice)
-        if (chosen := iteration.priced(scored.choice)).plan != as_built.plan:
-            iteration.report(lambda: events.ConductorsChosen(iteration.number, chosen))
+        if not all(map(np.array_equal, scored.choice, constructed)):
+            iteration.report(
+                lambda: events.ConductorsChosen(iteration.number, iteration.priced(scored.choice))
+            )
         return scored
 
     def _reduced_vns(self, best: Scored) -> Scored:
