@@ -117,14 +117,12 @@ class LocalWorkers:
         pool = pool or Pool(workers)
         try:
             yield PoolRunner(pool, workers)
-        except BaseException:
-            pool.close()
-            raise
-        timer = threading.Timer(_KEEP_WARM_SECONDS, self.close)
-        timer.daemon = True
-        timer.start()
-        with self._lock:
-            self._idle.append((pool, timer))
+        finally:
+            timer = threading.Timer(_KEEP_WARM_SECONDS, self.close)
+            timer.daemon = True
+            timer.start()
+            with self._lock:
+                self._idle.append((pool, timer))
 
     def close(self) -> None:
         while pool := self._take():

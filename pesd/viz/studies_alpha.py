@@ -27,6 +27,7 @@ def spread_chart(study: AlphaStudy, searched: bool, palette: Palette) -> alt.Top
         if (cost := run.found.total if searched else run.found.construction_cost) is not None
     ]  # fmt: skip
     frame = pd.DataFrame(rows, columns=["alpha", "seed", "shift", "over", "cost"])
+    frame["middle"] = 0.5
     alphas = [f"{alpha:g}" for alpha in sorted(study.sweep.vary["alpha"])]
     top = max(0.01, *frame["over"], 0.0)
     base = alt.Chart(frame).encode(
@@ -43,7 +44,8 @@ def spread_chart(study: AlphaStudy, searched: bool, palette: Palette) -> alt.Top
         xOffset=alt.XOffset("shift:Q", scale=alt.Scale(domain=[-0.15, 1.15])),
         tooltip=[alt.Tooltip("seed:N", title="Seed"), alt.Tooltip("cost:N", title="Cost")],
     )
-    medians = base.mark_tick(thickness=3, color=palette["ink"], opacity=1).encode(
-        y=alt.Y("median(over):Q", **over)  # type: ignore[arg-type]
+    medians = base.mark_tick(thickness=3, size=40, color=palette["ink"], opacity=1).encode(
+        xOffset=alt.XOffset("median(middle):Q"),
+        y=alt.Y("median(over):Q", **over),  # type: ignore[arg-type]
     )
-    return themed(alt.layer(dots, medians).properties(height=270), palette)
+    return themed(alt.layer(dots, medians).properties(height=250), palette)

@@ -192,11 +192,13 @@ def _borders(cells: pd.DataFrame) -> Iterator[tuple[float, float, float, float]]
 def _axis(channel: Any, field: str, findings: Sweep, name: str) -> Any:
     unit = unit_of(name, _currency(findings))
     edges = [edge for extent in _extents(findings.vary[name]).values() for edge in extent]
+    values = sorted(findings.vary[name])
+    ticks: dict[str, Any] = {"values": values} if len(values) <= 8 else {"tickCount": 7}
     return channel(
         f"{field}:Q",
         title=f"{label_of(name)} ({unit})" if unit else label_of(name),
         scale=alt.Scale(domain=[min(edges), max(edges)], nice=False, zero=False),
-        axis=alt.Axis(format=".3~%" if unit == "per year" else ",.6~r", tickCount=7, grid=False),
+        axis=alt.Axis(format=".3~%" if unit == "per year" else ",.4~r", grid=False, **ticks),
     )
 
 

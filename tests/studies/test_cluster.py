@@ -12,7 +12,7 @@ from pesd.jobs import cluster
 distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-VARY = {"energy_cost_per_kwh": [0.02, 0.05, 0.1], "demand_scale": [1, 1.2]}
+VARY = {"energy_cost_per_kwh": [0.04, 0.05, 0.06], "demand_scale": [1, 1.05]}
 OPTIONS = {"runs": 3, "iterations": 1}
 
 

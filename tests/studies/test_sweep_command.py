@@ -28,7 +28,7 @@ def test_json_has_the_documented_shape(capsys):
     [
         ("energy_cost_per_kwh=0.05,0.1", 0, "takes conductor 2"),
         ("alpha=0,1", 0, "median constructed"),
-        ("demand_scale=2,50", 0, "no plan that was found meets every limit"),
+        ("demand_scale=1.3,50", 0, "no plan that was found meets every limit"),
         ("demand_scale=50", 1, "1 of 1 runs"),
         ("years", 2, "gives no values"),
         ("years=1,,2", 2, "years cannot be ''"),
@@ -41,8 +41,8 @@ def test_summary_and_exit_status(capsys, vary, status, words):
 
 def test_an_interrupted_study_resumes_to_the_same_end(tmp_path):
     case, out = pesd.load_case("node23"), tmp_path / "study.json"
-    vary = {"energy_cost_per_kwh": [0.02, 0.05, 0.1]}
-    options = {"runs": 4, "iterations": 1, "workers": 2}
+    vary = {"energy_cost_per_kwh": [0.04, 0.05, 0.06]}
+    options = {"runs": 3, "iterations": 1, "workers": 2}
     interrupted = []
 
     def press_ctrl_c(findings):

@@ -23,8 +23,8 @@ _ALPHA_STUDY = "what-if-alpha-study"
 _OFFERED = ("0", "0.1", "0.25", "0.5", "0.75", "0.9", "1")
 _METHODS = {"grasp": "Default", "paper": "The paper's"}
 _HEADER = (
-    "Alpha", "Runs", "Constructed: feasible", "Constructed: median",
-    "After VNDS: best", "Median", "Worst", "Hit rate", "Time per run",
+    "Alpha", "Runs", "Feasible as constructed", "Median as constructed",
+    "Best after VNDS", "Median", "Worst", "Hit rate", "Time per run",
 )  # fmt: skip
 
 

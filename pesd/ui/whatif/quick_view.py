@@ -7,11 +7,13 @@ import streamlit as st
 from pesd.model.parameters import PARAMETERS
 from pesd.model.result import COST_PARTS, Result
 from pesd.studies.wording import describe_changes, label_of, point_text, unit_of
+from pesd.ui.browser import screen
 from pesd.ui.maps import show_difference, show_plan
 from pesd.ui.navigation import open_result
 from pesd.ui.progress import describe_wait
 from pesd.ui.text import bullets, plain
 from pesd.ui.visitor import Visitor
+from pesd.ui.whatif.fields import kept_choice
 from pesd.ui.whatif.quick import QuickWhatIf, quick_what_if
 from pesd.viz.formats import count, money, number, percent
 from pesd.viz.tables import table_html
@@ -37,7 +39,7 @@ def show_quick_what_if(visitor: Visitor) -> None:
     quick.ask()
     sliders, answer = st.columns([_SHARES[0], 1 - _SHARES[0]], gap="medium")
     with sliders.container(gap="xsmall"):
-        for name in _SLIDERS:
+        for name in _sliders_shown():
             _slider(quick, name)
         st.button("Reset", icon=":material/undo:", on_click=quick.reset, disabled=not quick.moved)
     with answer:
@@ -56,6 +58,15 @@ def show_quick_what_if(visitor: Visitor) -> None:
             _show_plans(quick, (quick.before, quick.repriced, quick.best))
         with status:
             _show_status(quick)
+
+
+def _sliders_shown() -> list[str]:
+    """One at a time on a phone, so that its answer stays in view."""
+    names = list(_SLIDERS)
+    if not screen().stacked:
+        return names
+    choice = kept_choice("what-if-slider", names)
+    return [st.selectbox("Slider", names, format_func=label_of, **choice)]
 
 
 def _slider(quick: QuickWhatIf, name: str) -> None:

@@ -96,7 +96,10 @@ def _show_status(study: RunningSweep, findings: Sweep, saved: Study) -> None:
                 f"**{ended}:** {summary}, method {findings.settings.method}.", width="stretch"
             )
         else:
-            st.progress(done / planned, f"{_STAGES[findings.stage]}: {done:,} of {planned:,} runs")
+            so_far = f"{done:,} of {planned:,} runs"
+            if findings.stage == "break-even points":
+                so_far = f"{len(findings.break_evens):,} so far"
+            st.progress(done / planned, f"{_STAGES[findings.stage]}: {so_far}")
             st.button("Stop", icon=":material/stop_circle:", on_click=study.stop)
         stem = f"{findings.case.name} {' '.join(findings.vary)}"
         for kind in ("csv", "json"):

@@ -45,8 +45,7 @@ def show_sweep_form(visitor: Visitor) -> None:
             if (second := _choose("And", "sweep-second", others)) != _NOTHING:
                 vary[second] = _values(parameters, second, 6)
             seeds = st.number_input("Seeds", 1, 100, width=80, **kept("sweep-seeds", 1))
-            how = "Each run uses the method and limits of the Parameters page."
-            pressed = st.button("Run sweep", type="primary", icon=":material/play_arrow:", help=how)
+            pressed = st.button("Run sweep", type="primary", icon=":material/play_arrow:")
     if pressed:
         start_study(visitor, SWEEP, vary, seeds, visitor.settings)
 

@@ -6,11 +6,12 @@ from functools import partial
 
 import streamlit as st
 
+from pesd.model.result import Result
 from pesd.network.evaluation import evaluate
 from pesd.studies.findings import Sweep
-from pesd.studies.wording import point_text
+from pesd.studies.wording import point_text, value_text
 from pesd.ui.browser import palette
-from pesd.ui.maps import show_map, show_plan
+from pesd.ui.maps import show_map
 from pesd.ui.navigation import open_result
 from pesd.ui.text import plain
 from pesd.ui.visitor import Visitor
@@ -19,6 +20,7 @@ from pesd.ui.whatif.studies import follow, study_of
 from pesd.ui.whatif.sweep_form import SWEEP, show_sweep_form
 from pesd.ui.widgets import bound, memo
 from pesd.viz.formats import count, money
+from pesd.viz.maps import plan_drawing
 from pesd.viz.studies_charts import PICK, grid_chart, regret_chart, stacked_chart
 from pesd.viz.studies_maps import circuit_use_drawing
 from pesd.viz.tables import table_html
@@ -37,7 +39,8 @@ def show_sweep(visitor: Visitor) -> None:
     else:
         st.info(
             "Choose a parameter and press **Run sweep**. You get the cost and the best plan at "
-            "each value, the break-even points between them, and the plan of least regret."
+            "each value, the break-even points between them, and the plan of least regret. "
+            "Each run uses the method and the limits of the Parameters page."
         )
 
 
@@ -86,6 +89,10 @@ def _show_point(visitor: Visitor, findings: Sweep, index: int) -> None:
     points, currency = findings.points, findings.case.parameters.currency
     point, name = points[index], point_text(points[index].values, currency)
 
+    def describe(other: int) -> str:
+        values = points[other].values.items()
+        return "At " + " and ".join(value_text(*pair, currency) for pair in values)
+
     def choose(chosen: int) -> None:
         visitor.data[_POINT] = points[chosen].values
 
@@ -93,7 +100,7 @@ def _show_point(visitor: Visitor, findings: Sweep, index: int) -> None:
         st.selectbox(
             "Point",
             range(len(points)),
-            format_func=lambda other: f"At {point_text(points[other].values, currency)}",
+            format_func=describe,
             label_visibility="collapsed",
             **bound(f"sweep-point-{hash(tuple(findings.vary.items()))}", index, choose),
         )
@@ -105,12 +112,21 @@ def _show_point(visitor: Visitor, findings: Sweep, index: int) -> None:
     result = memo("sweep-result", (case, plan), lambda: evaluate(case, plan))
     if pressed:
         open_result(result, f"Sweep at {name}"[:60])
+    _show_plan(result, f"Plan {point.label}" if point.label else "The plan")
+
+
+def _show_plan(result: Result, title: str) -> None:
     if result.feasible and result.cost:
-        title = f"Plan {point.label}" if point.label else "Plan"
-        st.markdown(f"**{title}** costs **{plain(money(result.cost.total, currency))}** here.")
+        total = money(result.cost.total, result.case.parameters.currency)
+        words = f"**{title}** costs **{plain(total)}** here."
     else:
-        st.markdown(f"**No feasible plan was found.** {plain(result.violations[0].message)}")
-    show_plan(result, "sweep-map", share=_MAP_SHARE, height=_MAP_PX)
+        words = f"**No feasible plan was found.** {plain(result.violations[0].message)}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(words, width="stretch")
+        by_conductor = st.toggle("Conductors", **kept("sweep-conductors", False))
+    inputs = (result, "conductor" if by_conductor else "action")
+    drawing = memo("sweep-drawing", inputs, lambda: plan_drawing(*inputs))
+    show_map(drawing, "sweep-map", share=_MAP_SHARE, height=_MAP_PX, alt="Map of the point's plan")
 
 
 def _show_break_evens(findings: Sweep) -> None:
