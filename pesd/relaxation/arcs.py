@@ -8,6 +8,7 @@ import numpy as np
 
 from pesd.network.arrays import NONE, TOLERANCE, Bools, Choice, Floats, Network
 from pesd.network.blocks import find_blocks
+from pesd.network.forest import grow_forest
 
 # A cone with no room inside stalls an interior-point solver.
 _LEAST_CURRENT = 1e-2
@@ -41,8 +42,9 @@ class Arcs:
         self.network = network
         self.v_low = (network.v_min * (1 - TOLERANCE)) ** 2
         self.v_high = (network.v_max * (1 + TOLERANCE)) ** 2
-        if not network.has_generation:
-            self.v_high = min(self.v_high, float(network.site_voltage.max(initial=0.0)) ** 2)
+        self.one_way = not network.has_generation
+        if self.one_way:
+            self.v_high = min(self.v_high, float((network.site_voltage**2).max(initial=0.0)))
         self.sizes_at = {int(node): network.sizes(s) for s, node in enumerate(network.site_node)}
         self.all: list[Arc] = []
         self.entering: list[list[Arc]] = [[] for _ in range(network.node_count)]
@@ -132,3 +134,17 @@ class Arcs:
         choice.option[network.option_branch[options]] = options
         choice.size[network.size_site[sizes]] = sizes
         return choice
+
+    def switches(self, choice: Choice) -> Bools:
+        """The switches that are on in a radial plan, less its dead ends."""
+        network, forest = self.network, grow_forest(self.network, choice)
+        on = np.zeros(len(self.link_option) + len(network.size_cost), bool)
+        on[len(self.link_option) + choice.size[choice.size != NONE]] = True
+        needed = network.required.copy()
+        for node in forest.order[::-1].tolist():
+            branch = forest.via[node]
+            if needed[node] and branch != NONE:
+                needed[forest.parent[node]] = True
+                arc = next(arc for arc in self.on_branch[branch] if arc.head == node)
+                on[arc.links[choice.option[branch] - network.option_start[branch]]] = True
+        return on

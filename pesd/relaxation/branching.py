@@ -1,4 +1,4 @@
-"""Which decision to branch on: substations first, then what has raised the bound most."""
+"""Which decision to branch on: substations first, then arcs, then conductors."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ from pesd.relaxation.arcs import Arcs
 from pesd.relaxation.program import Program
 
 _WHOLE = 1e-4
+_CLEAR_DOUBT = 0.01
 
 
 class Kind(IntEnum):
     SIZE = 0  # Is the site at least this large?
     ARC = 1  # Is the node supplied by this arc?
-    ROUTE = 2  # Is the route closed?
-    CONDUCTOR = 3  # Does the route have a conductor at least this dear?
+    CONDUCTOR = 2  # Does the route have a conductor at least this dear?
 
 
 class Question(NamedTuple):
@@ -33,15 +33,15 @@ class Question(NamedTuple):
 
 
 class Pick(NamedTuple):
-    """A question, and for no and yes: how far the answer moves it, and a guess at its weight."""
+    """A question, how far no and yes each move its level, and a guess at its weight."""
 
     question: int
     distance: Floats
-    guess: Floats
+    guess: float
 
 
 class Branching:
-    """Pseudocosts: a question is rated by its past gains, or else by those of its kind."""
+    """Pseudocosts: a question is rated by its past gains, or else by its squared flow."""
 
     def __init__(self, arcs: Arcs, program: Program) -> None:
         network = arcs.network
@@ -58,30 +58,31 @@ class Branching:
         yes, no = (self._yes @ level).clip(0, 1), self._no @ level
         doubt = np.minimum(yes, np.where(self._kind == Kind.CONDUCTOR, no, 1 - yes))
         doubt[list(asked)] = 0.0
-        undecided = doubt > _WHOLE
-        if not undecided.any():
+        if doubt.max(initial=0.0) <= _WHOLE:
             return None
+        # A sliver of an earlier kind does not hold up the next one.
+        undecided = doubt >= min(_CLEAR_DOUBT, doubt.max() / 10)
+        kind = self._kind[undecided].min()
+        undecided &= self._kind == kind
         distance = np.array([yes, 1 - yes])
-        guess = doubt * (self._yes @ flow + self._no @ flow) / np.maximum(yes + no, _WHOLE) + 1e-12
-        if (sites := (self._kind == Kind.SIZE) & (doubt > 10 * _WHOLE)).any():
-            score = sites * doubt * (1 + self._yes @ self._price)
+        guess = doubt * (self._yes @ flow / np.maximum(yes, _WHOLE)) ** 2 + 1e-12
+        if kind == Kind.SIZE:
+            score = undecided * doubt * (1 + self._yes @ self._price)
         else:
-            # A kind that was never tried is tried next.
-            rate = np.full(self._kind_gain.shape, 1e30)
-            np.divide(self._kind_gain, self._kind_guess, out=rate, where=self._kind_guess > 0)
+            rate = (self._kind_gain[:, kind] + 1e-9) / (self._kind_guess[:, kind] + 1e-9)
             own = self._gain / np.maximum(self._tries, 1) * distance
-            gains = np.where(self._tries > 0, own, rate[:, self._kind] * guess).clip(0, room)
-            score = undecided * np.prod(gains + 1e-3 * min(room, gains.max()) + 1e-9, axis=0)
-            score *= 1 + 1e-3 * guess
+            gains = np.where(self._tries > 0, own, np.outer(rate, guess)).clip(0, room)
+            score = undecided * np.prod(gains + 1e-3 * gains.max() + 1e-9, axis=0)
         best = int(np.argmax(score))
         return Pick(best, distance[:, best], guess[best])
 
-    def learn(self, pick: Pick, answer: bool, gain: float) -> None:
-        side, kind = int(answer), self._kind[pick.question]
-        self._gain[side, pick.question] += gain / max(pick.distance[side], 0.05)
-        self._tries[side, pick.question] += 1
-        self._kind_gain[side, kind] += gain
-        self._kind_guess[side, kind] += pick.guess
+    def learn(self, pick: Pick, answer: int, gain: float) -> None:
+        """`answer` is 0 for no and 1 for yes."""
+        kind = self._kind[pick.question]
+        self._gain[answer, pick.question] += gain / max(pick.distance[answer], 0.05)
+        self._tries[answer, pick.question] += 1
+        self._kind_gain[answer, kind] += gain
+        self._kind_guess[answer, kind] += pick.guess
 
 
 def _incidence(rows: list[Sequence[int]], columns: int) -> sparse.csr_array:
@@ -106,8 +107,6 @@ def _route_questions(arcs: Arcs, program: Program) -> Iterator[Question]:
         for arc in directions:
             if not arc.forced:
                 yield Question(Kind.ARC, arc.links, arcs.rivals(arc), closed)
-        if len(directions) == 2:
-            yield Question(Kind.ROUTE, [k for arc in directions for k in arc.links], (), closed)
         by_price = np.argsort(network.option_cost[network.options(branch)]).tolist()
         links = [arc.links[option] for option in by_price for arc in directions]
         for cheaper in range(len(directions), len(links), len(directions) or 1):

@@ -30,7 +30,7 @@ def constraint_no_dead_ends(m: Model) -> Rows:
 
 def constraint_no_return(m: Model) -> Rows:
     """What an arc delivers is used at its head or goes onward; it does not turn back."""
-    if m.network.has_generation:
+    if not m.arcs.one_way:
         return
     for arc in m.arcs.all:
         if arc.reverse is None or len(m.arcs.entering[arc.head]) > _MOST_ARCS:
@@ -38,11 +38,11 @@ def constraint_no_return(m: Model) -> Rows:
         onward, spurs = m.arcs.onward(arc), _spur_demand(m, arc.head)
         kept = _own_demand(m, arc.head) + spurs
         for received, sent, here, certain in (
-            (m.p_received, m.p, kept.real, spurs.real),
-            (m.q_received, m.q, kept.imag, spurs.imag),
+            (m.arc_p_received, m.arc_p, kept.real, spurs.real),
+            (m.arc_q_received, m.arc_q, kept.imag, spurs.imag),
         ):
-            passed_on = total(sent.__getitem__, onward) - certain
-            yield total(received, [arc]) <= here * m.used(arc) + passed_on
+            passed_on = total(sent, onward) - certain
+            yield received[arc] <= here * m.used(arc) + passed_on
 
 
 def constraint_growing_current(m: Model) -> Rows:
@@ -51,7 +51,7 @@ def constraint_growing_current(m: Model) -> Rows:
     The cones alone let a mix of plans pay for its average flow. This makes it pay more nearly
     the average of their losses.
     """
-    if m.network.has_generation:
+    if not m.arcs.one_way:
         return
     for node, entering in enumerate(m.arcs.entering):
         if m.sizes(node) or len(entering) < 2:
@@ -67,9 +67,11 @@ def constraint_growing_current(m: Model) -> Rows:
 def _current_grows(m: Model, node: int, entering: list[Arc], leaving: list[Arc]) -> Expression:
     demand, v_high = _own_demand(m, node) + _spur_demand(m, node), m.arcs.v_high
     slope = 2 * demand / v_high
-    beyond = total(lambda k: m.ell[k] + slope.real * m.p[k] + slope.imag * m.q[k], leaving)
+    beyond = quicksum(
+        m.arc_ell[arc] + slope.real * m.arc_p[arc] + slope.imag * m.arc_q[arc] for arc in leaving
+    )
     here = abs(demand) ** 2 / v_high * m.used(*entering)
-    return total(m.ell.__getitem__, entering) >= here + beyond
+    return total(m.arc_ell, entering) >= here + beyond
 
 
 def _own_demand(m: Model, node: int) -> complex:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pesd.network.arrays import Network
 
 _IMPORT_SECONDS = 0.1
-_SECONDS_PER_OPTION = 1.5e-3
+_SECONDS_PER_OPTION = 1.2e-3
 
 
 def relaxation_seconds(network: Network) -> float:

@@ -17,11 +17,10 @@ from pesd.relaxation.program import Program
 
 Status = Literal["solved", "inaccurate", "infeasible", "stopped", "failed"]
 
+# Any other answer is a failure, unless its dual solution proves infeasibility.
 _STATUS: dict[str, Status] = {
     "Solved": "solved",
     "AlmostSolved": "inaccurate",
-    "PrimalInfeasible": "infeasible",
-    "AlmostPrimalInfeasible": "infeasible",
     "CallbackTerminated": "stopped",
 }
 # p² + q² ≤ a·b is the second-order cone ‖(a − b, 2p, 2q)‖ ≤ a + b.
@@ -49,14 +48,25 @@ def solve_conic(
     lower[list(on)] = 1.0
     dropped = np.append(program.cones[off], program.switch[off])
     lower[dropped] = upper[dropped] = 0.0
+    _drop_empty_sums(program, lower, upper)
     problem = _Problem(program, lower, upper, program.cones[~off])
     if problem.contradictory:
         return Solution("infeasible", lower)
     solution = problem.solve(should_stop, careful=False)
-    if solution.status in ("inaccurate", "failed"):
+    loose = solution.status == "inaccurate" and (solution.bound or 0) < 0.999 * solution.objective
+    if loose or solution.status == "failed":
         second = problem.solve(should_stop, careful=True)
         solution = solution if second.status == "failed" else second
     return solution
+
+
+def _drop_empty_sums(program: Program, lower: Floats, upper: Floats) -> None:
+    """Fix at zero each variable that an equation sets to a sum of dropped columns."""
+    left = np.flatnonzero((lower != 0) | (upper != 0))
+    sums = program.matrix[program.equal & (program.rhs == 0)][:, left]
+    empty = left[sums.indices[sums.indptr[:-1][np.diff(sums.indptr) == 1]]]
+    empty = np.setdiff1d(empty[lower[empty] <= 0], program.cones)
+    lower[empty] = upper[empty] = 0.0
 
 
 class _Problem:
@@ -90,11 +100,10 @@ class _Problem:
             return Solution("stopped", self.fixed_x)
         answer = self._call_clarabel(should_stop, careful)
         status, x = _STATUS.get(str(answer.status), "failed"), self.fixed_x.copy()
-        duals = self._into_dual_cone(np.array(answer.z))
-        if status == "infeasible":
-            # With no costs every point is worth zero, so a bound above zero leaves no point.
-            proved = self._dual_bound(np.zeros_like(self.cost), duals) > 0
-            return Solution("infeasible" if proved else "failed", x)
+        duals = self._into_dual_cone(np.nan_to_num(answer.z, posinf=0.0, neginf=0.0))
+        # With no costs every point is worth zero, so a bound above zero leaves no point.
+        if self._dual_bound(np.zeros_like(self.cost), duals) > 0:
+            return Solution("infeasible", x)
         if status in ("stopped", "failed"):
             return Solution(status, x)
         x[self.free] = answer.x
@@ -104,7 +113,7 @@ class _Problem:
             return Solution("failed", self.fixed_x)
         row_duals = np.zeros(len(self.program.rhs))
         row_duals[self.rows] = duals[: len(self.rows)]
-        return Solution(status, x, float(cost @ x) * unit, max(bound, 0.0) * unit, row_duals)
+        return Solution(status, x, float(cost @ x) * unit, bound * unit, row_duals)
 
     def _call_clarabel(self, should_stop: ShouldStop, careful: bool) -> Any:
         settings = clarabel.DefaultSettings()

@@ -18,6 +18,10 @@ from pesd.relaxation.arcs import Arc, Arcs
 
 Expression = Any
 Rows = Iterator[Expression]
+ByArc = dict[Arc, Expression]
+
+# With this many conductors, variables for an arc's sums make the matrices sparser.
+_LINKS_WORTH_SUMMING = 3
 
 
 class Stopped(Exception):
@@ -45,12 +49,12 @@ class Model:
         self.x = network.option_x[arcs.link_option].tolist()
         self.source_voltage = (network.site_voltage[network.size_site] ** 2).tolist()
 
-        links, sign = np.ones(len(current)), -1.0 if network.has_generation else 0.0
+        links, sign = np.ones(len(current)), 0.0 if arcs.one_way else -1.0
         power = current * arcs.v_high**0.5
         self.y = self.variables("y", 0, links, Binary)
         self.p = self.variables("p", sign * power, power)
         self.q = self.variables("q", sign * power, power)
-        self.ell = self.variables("ell", 0, current**2)
+        self.ell = self.variables("l", 0, current**2)
         self.u = self.variables("u", 0, arcs.v_high * links)  # sending voltage, if used
 
         # No substation supplies more than the sum of all load currents.
@@ -61,12 +65,34 @@ class Model:
         self.w = self.variables("w", 0, np.ones(len(self.capacity)), Binary)
         self.p_site = self.variables("p_site", sign * self.capacity, self.capacity)
         self.q_site = self.variables("q_site", sign * self.capacity, self.capacity)
-        self.s2_site = self.variables("s2_site", 0, self.capacity**2)
+        self.ell_site = self.variables("l_site", 0, self.capacity**2)  # apparent power²
 
         self.closed = self.variables("closed", network.must_close, np.ones(network.branch_count))
         self.live = self.variables("live", network.site_existing, np.ones(network.site_count))
         self.served = self.variables("served", network.required, np.ones(network.node_count))
         self.v = self.variables("v", 0, np.full(network.node_count, arcs.v_high))
+
+        self.summed = [arc for arc in arcs.all if len(arc.links) >= _LINKS_WORTH_SUMMING]
+        self.pyomo.arc_sums = ConstraintList()
+        most = np.array([power[arc.links].max() for arc in self.summed])
+        self.arc_y = self._sums("arc_y", self.y.__getitem__, 0, 1)
+        self.arc_p = self._sums("arc_p", self.p.__getitem__, sign * most, most)
+        self.arc_q = self._sums("arc_q", self.q.__getitem__, sign * most, most)
+        self.arc_ell = self._sums("arc_l", self.ell.__getitem__, 0, most**2 / arcs.v_high)
+        self.arc_u = self._sums("arc_u", self.u.__getitem__, 0, arcs.v_high)
+        self.arc_p_received = self._sums("arc_p_received", self.p_received, sign * most, most)
+        self.arc_q_received = self._sums("arc_q_received", self.q_received, sign * most, most)
+        self.arc_v_received = self._sums("arc_v_received", self.v_received, 0, arcs.v_high)
+
+    def _sums(self, name: str, term: Callable[[int], Expression], lower: Any, upper: Any) -> ByArc:
+        """A term summed over the links of each arc."""
+        arcs = interruptible(self.arcs.all, self.should_stop)
+        sums = {arc: quicksum(map(term, arc.links)) for arc in arcs}
+        variables = self.variables(name, lower, upper * np.ones(len(self.summed)))
+        for arc, variable in zip(self.summed, variables, strict=True):
+            self.pyomo.arc_sums.add(variable == sums[arc])
+            sums[arc] = variable
+        return sums
 
     def variables(self, name: str, lower: Any, upper: Any, domain: Any = Reals) -> list[Any]:
         family = VarList(domain=domain, starting_index=0)
@@ -97,15 +123,14 @@ class Model:
         return self.u[k] + -2 * r * self.p[k] + -2 * x * self.q[k] + (r * r + x * x) * self.ell[k]
 
     def used(self, *arcs: Arc) -> Expression:
-        return total(self.y.__getitem__, arcs)
+        return total(self.arc_y, arcs)
 
     def built(self, node: int) -> Expression:
         return quicksum(self.w[s] for s in self.sizes(node))
 
 
-def total(term: Callable[[int], Expression], arcs: Iterable[Arc]) -> Expression:
-    """The sum of a term over the links of some arcs."""
-    return quicksum(term(k) for arc in arcs for k in arc.links)
+def total(term: ByArc, arcs: Iterable[Arc]) -> Expression:
+    return quicksum(term[arc] for arc in arcs)
 
 
 def objective(m: Model) -> Expression:
@@ -115,7 +140,7 @@ def objective(m: Model) -> Expression:
     substations = quicksum(c * w for c, w in zip(network.size_cost.tolist(), m.w, strict=True))
     losses = quicksum(network.loss_price * r * ell for r, ell in zip(m.r, m.ell, strict=True))
     operating_price = network.size_operating_price.tolist()
-    operation = quicksum(c * s2 for c, s2 in zip(operating_price, m.s2_site, strict=True))
+    operation = quicksum(c * s2 for c, s2 in zip(operating_price, m.ell_site, strict=True))
     return circuits + substations + losses + operation
 
 
@@ -137,42 +162,44 @@ def constraint_radiality(m: Model) -> Rows:
 
 def constraint_power_balance(m: Model) -> Rows:
     for demand, received, sent, supplied in (
-        (m.network.p.tolist(), m.p_received, m.p, m.p_site),
-        (m.network.q.tolist(), m.q_received, m.q, m.q_site),
+        (m.network.p.tolist(), m.arc_p_received, m.arc_p, m.p_site),
+        (m.network.q.tolist(), m.arc_q_received, m.arc_q, m.q_site),
     ):
         for node, load in enumerate(demand):
-            inflow = total(received, m.arcs.entering[node])
-            inflow += quicksum(supplied[s] for s in m.sizes(node))
-            yield inflow == load * m.served[node] + total(sent.__getitem__, m.arcs.leaving[node])
+            own = quicksum(supplied[s] for s in m.sizes(node))
+            inflow = own + total(received, m.arcs.entering[node])
+            yield inflow == load * m.served[node] + total(sent, m.arcs.leaving[node])
 
 
 def constraint_node_voltage(m: Model) -> Rows:
     for node, entering in enumerate(m.arcs.entering):
         held = quicksum(m.source_voltage[s] * m.w[s] for s in m.sizes(node))
-        yield m.v[node] == total(m.v_received, entering) + held
+        yield m.v[node] == total(m.arc_v_received, entering) + held
 
 
 def constraint_sending_voltage(m: Model) -> Rows:
     """The voltage of a route's end is the route's copy of it, or the route is open."""
     for arc in m.arcs.all:
-        copy = total(m.u.__getitem__, [arc])
         if arc.forced:
-            yield m.v[arc.tail] == copy
+            yield m.v[arc.tail] == m.arc_u[arc]
             continue
-        copy += total(m.v_received, [arc.reverse] if arc.reverse else [])
+        copy = m.arc_u[arc] + (m.arc_v_received[arc.reverse] if arc.reverse else 0)
         is_open = m.served[arc.tail] - m.closed[arc.branch]
         yield m.v[arc.tail] - copy >= m.arcs.v_low * is_open
         yield m.v[arc.tail] - copy <= m.arcs.v_high * is_open
 
 
 def constraint_voltage_limits(m: Model) -> Rows:
-    low, high, may_rise = m.arcs.v_low, m.arcs.v_high, m.network.has_generation
+    low, high, may_rise = m.arcs.v_low, m.arcs.v_high, not m.arcs.one_way
     for k, y in enumerate(m.y):
         yield m.u[k] <= high * y
         yield m.v_received(k) >= low * y
         if may_rise:
             yield m.u[k] >= low * y
             yield m.v_received(k) <= high * y
+    for held, w in zip(m.source_voltage, m.w, strict=True):
+        if not low <= held <= high:
+            yield w <= 0
 
 
 def constraint_current_limit(m: Model) -> Rows:
@@ -182,7 +209,7 @@ def constraint_current_limit(m: Model) -> Rows:
 
 def constraint_substation_capacity(m: Model) -> Rows:
     for s, capacity in enumerate(m.capacity.tolist()):
-        yield m.s2_site[s] <= capacity**2 * m.w[s]
+        yield m.ell_site[s] <= capacity**2 * m.w[s]
 
 
 def constraint_least_flow(m: Model) -> Rows:
@@ -198,7 +225,7 @@ def constraint_cones(m: Model) -> Rows:
     """Power is voltage times current. As an inequality this is convex."""
     for p, q, ell, u in zip(m.p, m.q, m.ell, m.u, strict=True):
         yield p**2 + q**2 <= ell * u
-    for p, q, s2, w in zip(m.p_site, m.q_site, m.s2_site, m.w, strict=True):
+    for p, q, s2, w in zip(m.p_site, m.q_site, m.ell_site, m.w, strict=True):
         yield p**2 + q**2 <= s2 * w
 
 

@@ -20,12 +20,8 @@ def reduced_costs(arcs: Arcs, program: Program, duals: Floats) -> Floats:
     """
     shared = duals.copy()
     shared[np.concatenate([program.rows[name] for name in _OWN_ROWS])] = 0.0
-    return np.maximum(_link_minimum(arcs, program, shared), -np.inf) * program.cost_unit
-
-
-def _link_minimum(arcs: Arcs, program: Program, duals: Floats) -> Floats:
-    prices = program.cost + program.matrix.T @ duals
-    y, p, q, ell, u = (prices[program.columns[name]] for name in ("y", "p", "q", "ell", "u"))
+    prices = program.cost + program.matrix.T @ shared
+    y, p, q, ell, u = (prices[program.columns[name]] for name in ("y", "p", "q", "l", "u"))
     least_p, least_q = arcs.least_p[arcs.link_arc], arcs.least_q[arcs.link_arc]
     limit = arcs.link_max_current
     best = np.full(len(y), -np.inf)
@@ -41,4 +37,4 @@ def _link_minimum(arcs: Arcs, program: Program, duals: Floats) -> Floats:
         value = y + u * v + p * best_p + q * best_q + loss - (price - ell) * limit**2
         # The value is convex in the voltage, so it lies above its tangent.
         best = np.maximum(best, value + np.minimum((u - loss / v) * (other - v), 0.0))
-    return best
+    return best * program.cost_unit

@@ -13,8 +13,8 @@ from scipy import sparse
 from pesd.network.arrays import Bools, Floats, Ints
 from pesd.relaxation.model import Model, interruptible
 
-# The largest price, as the solvers see it.
-_TOP_PRICE = 100.0
+# The largest price, as Clarabel sees it.
+_TOP_PRICE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,12 @@ class Program:
     columns: dict[str, Ints]  # by the name of the Pyomo variable
     rows: dict[str, Ints]  # by the name of the Pyomo constraint
 
-    def with_cuts(self, matrix: sparse.csr_array, rhs: Floats) -> Program:
+    def in_unit(self, cost_unit: float) -> Program:
+        return replace(self, cost=self.cost * (self.cost_unit / cost_unit), cost_unit=cost_unit)
+
+    def with_cuts(self, matrix: sparse.csr_array, most: float = 0.0) -> Program:
+        """With the further rows `matrix @ x <= most`."""
+        rhs = np.full(matrix.shape[0], most)
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, matrix], format="csr"),
