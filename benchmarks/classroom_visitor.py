@@ -20,6 +20,7 @@ class ScriptedVisitor:
         self._page = ""
         self._elements: list[Any] = []
         self._polls: dict[str, float] = {}
+        self._polls_offered: dict[str, float] = {}
         self.waits: list[float] = []
 
     def open(self, page: str, query: str = "") -> None:
@@ -61,13 +62,13 @@ class ScriptedVisitor:
         message = ForwardMsg.FromString(data)
         match message.WhichOneof("type"):
             case "new_session":
-                self._elements = []
-                if not message.new_session.fragment_ids_this_run:
-                    self._polls = {}
+                self._elements, self._polls_offered = [], {}
             case "auto_rerun":
-                self._polls[message.auto_rerun.fragment_id] = message.auto_rerun.interval
+                self._polls_offered[message.auto_rerun.fragment_id] = message.auto_rerun.interval
             case "delta":
                 self._elements.append(message.delta.new_element)
             case "script_finished":
+                if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                    self._polls = self._polls_offered
                 return message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
         return False

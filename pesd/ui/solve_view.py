@@ -11,7 +11,6 @@ import streamlit as st
 
 from pesd.jobs.job import JobState
 from pesd.model.plan import Plan
-from pesd.model.problems import InputError
 from pesd.model.result import HistoryPoint, Result
 from pesd.ui.browser import screen
 from pesd.ui.maps import show_map
@@ -26,7 +25,7 @@ from pesd.ui.solves import (
     running_solve,
     start_solve,
 )
-from pesd.ui.text import plain, show_problems
+from pesd.ui.text import plain
 from pesd.ui.visitor import Run, Visitor, rows_in
 from pesd.ui.visitors import current_visitor
 from pesd.ui.widgets import memo
@@ -37,24 +36,23 @@ from pesd.viz.palette import DARK, LIGHT
 from pesd.viz.series import convergence_rows
 from pesd.viz.summary import describe_settings, describe_solve, gap_text, total_text
 
-THEN_RESULTS = "then-results"
+_THEN_RESULTS = "then-results"
 _MAP_SHARE = 0.6
 _QUEUE_POLL_SECONDS = 1.0
 
 
 def solve_and_show(visitor: Visitor, start: Plan | None = None) -> None:
     """Start a solve, follow it on the Solve page, and open Results when it ends."""
-    if _start(visitor, start):
-        st.session_state[THEN_RESULTS] = visitor.runs_made
-        go_to("Solve")
+    start_solve(visitor, start)
+    st.session_state[_THEN_RESULTS] = visitor.runs_made
+    go_to("Solve")
 
 
 def show_buttons(visitor: Visitor) -> None:
     solve = running_solve(visitor)
-    if st.button("Solve", type="primary", icon=":material/play_arrow:", disabled=bool(solve)):
-        st.session_state.pop(THEN_RESULTS, None)
-        if _start(visitor):
-            st.rerun()
+    st.button(
+        "Solve", type="primary", icon=":material/play_arrow:", disabled=bool(solve), on_click=_press
+    )
     keeps = "Ends the solve and keeps the best plan so far."
     if st.button("Stop", icon=":material/stop:", disabled=not solve, help=keeps) and solve:
         solve.stop()
@@ -62,19 +60,15 @@ def show_buttons(visitor: Visitor) -> None:
 
 def show_solve(visitor: Visitor) -> None:
     solve = running_solve(visitor)
-    if solve is None and st.session_state.pop(THEN_RESULTS, None) == visitor.runs_made - 1:
+    if solve is None and st.session_state.pop(_THEN_RESULTS, None) == visitor.runs_made - 1:
         go_to("Results")
     seconds = _poll_seconds(solve, solve.snapshot()) if solve else None
     st.fragment(_show_body, run_every=seconds)(seconds)
 
 
-def _start(visitor: Visitor, start: Plan | None = None) -> bool:
-    try:
-        start_solve(visitor, start)
-    except InputError as error:
-        show_problems(error.problems)
-        return False
-    return True
+def _press() -> None:
+    st.session_state.pop(_THEN_RESULTS, None)
+    start_solve(current_visitor())
 
 
 def _poll_seconds(solve: Solve, state: JobState) -> float:

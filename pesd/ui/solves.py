@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, replace
 
 from pesd.jobs.job import Job, JobState
+from pesd.jobs.pool import QueueFull
 from pesd.jobs.shared import shared_pool
 from pesd.model.case import Case
 from pesd.model.plan import Plan
@@ -46,14 +47,18 @@ def last_failure(visitor: Visitor) -> str:
 
 
 def start_solve(visitor: Visitor, start: Plan | None = None) -> None:
-    """Solve the current case, unless a solve is under way. Raises QueueFull."""
+    """Solve the current case, unless a solve is under way."""
     with visitor.lock:
         if running_solve(visitor):
             return
         options = asdict(visitor.settings) | {"workers": 1, "start": start}
-        job = shared_pool().submit(solve_task, visitor.case, **options)
-        visitor.jobs[_KEY] = Solve(job, visitor.case, visitor.settings)
-        visitor.data.pop(_FAILURE, None)
+        try:
+            job = shared_pool().submit(solve_task, visitor.case, **options)
+        except QueueFull as refusal:
+            visitor.data[_FAILURE] = str(refusal)
+        else:
+            visitor.jobs[_KEY] = Solve(job, visitor.case, visitor.settings)
+            visitor.data.pop(_FAILURE, None)
 
 
 def collect_solve(visitor: Visitor) -> Run | None:

@@ -25,17 +25,22 @@ _MEDIA_TYPES = {
 def note_arrival(page: str) -> None:
     """Bound widgets are new to the browser on each arrival at a page."""
     if st.session_state.get("page") != page:
-        st.session_state.update({"page": page, "bound-keys": set()})
+        st.session_state.update({"page": page, "page-in-use": False})
 
 
 def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments for a widget that shows `value` and hands each change to `on_change`."""
     state = st.session_state
-    # Sent on every run, the value would overwrite what is being typed.
-    if key not in state or state[key] != value or key not in state["bound-keys"]:
+    # A browser that is still loading a widget misses its value, so every run sends it. That
+    # stops once the visitor is at work on the page, or it would overwrite what is being typed.
+    if not state["page-in-use"] or key not in state or state[key] != value:
         state[key] = value
-        state["bound-keys"].add(key)
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+    def take_change() -> None:
+        state["page-in-use"] = True
+        on_change(state[key])
+
+    return {"key": key, "on_change": take_change}
 
 
 def remembered(key: str, default: Any, options: Any = None) -> dict[str, Any]:
