@@ -10,6 +10,7 @@ from pesd.network.arrays import NONE, Choice, Floats, Network
 from pesd.search.candidates import restricted_candidate_list
 from pesd.search.core.growth import grow
 from pesd.search.core.state import ROOT, State, new_state
+from pesd.search.penalties import scale_penalties
 
 if TYPE_CHECKING:
     from pesd.relaxation.conic import Relaxed
@@ -76,5 +77,6 @@ def _grow_from(
 ) -> None:
     """Grow circuits from the live sites, and from any other that they cannot reach."""
     sites = np.concatenate((live, np.setdiff1d(network.size_site, live)))
+    scale_penalties(network, state)
     state.branches["index"] = indices.route
     grow(state, sites, len(live), alpha, indices.length, np.zeros(network.node_count))

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from pesd.network.arrays import Network
-from pesd.search.core.state import OUTSIDE, ROOT, TUNE, State
+from pesd.search.core.state import OUTSIDE, ROOT, State
 
 Move = tuple[tuple[int, int], ...]
 """Pairs of a site and the size to hold it at, as the core numbers them."""

@@ -1,40 +1,45 @@
-"""Variable neighbourhood decomposition search: a readable loop over the compiled core."""
+"""Variable neighbourhood decomposition search: a readable loop over the compiled core.
+
+The upper level moves substations. The lower level shakes and improves the circuits of one part
+of the network at a time, and accepts a worse plan less readily as the search cools.
+"""
 
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
-from pesd.network.arrays import NONE, Choice, Network
-from pesd.search.core.rounds import search
+from pesd.network.arrays import NONE, Choice, Ints, Network
+from pesd.search.core.rounds import DESCEND, POLISH, SHAKE, search_region
 from pesd.search.core.sites import change_sites
-from pesd.search.core.state import OUTSIDE, TUNE, State, read_choice
+from pesd.search.core.state import OUTSIDE, Records, State, read_choice
 from pesd.search.substations import Move, SubstationMoves
 
-TUNE[:20] = [0, 1, 2, 0.02, 0, 0.01, 0.5, 1.02, 0.995, 1.0, 0.02, 0.4, 0, 3, 3, 1000, 0.7, 1, 0.3, 0]
+_FIRST_HEAT, _LAST_HEAT = 0.4, 0.02
+# The upper level has this share of the work, until this share of the search is done.
+_UPPER_SHARE, _UPPER_END = 0.5, 0.75
+# Work for each node that a substation move touched, between looks at how it is doing. Each stage
+# clears the tabu list and is more patient.
+_PATIENCE = (80, 240, 720)
+# A move is dropped once it lags by more than this many times its latest gain.
+_CATCH_UP = 2
+_POLISH_SLICES = 10
 
 
 class Vnds:
     """Improves the plan in a state. Effort is counted in the core's work, so runs repeat."""
 
     def __init__(self, network: Network, state: State, rng: np.random.Generator) -> None:
-        self._network, self._state, self._rng = network, state, rng
+        self._network, self._state = network, state
         self._totals = totals = state.totals[0]
         self._everywhere = np.flatnonzero(state.tree["via"] != OUTSIDE)
         self._moves = SubstationMoves(network, state, rng)
-        dearest = network.size_cost.sum() + network.option_cost.sum() / 4 + network.loss_price / 10
-        cost_per_load = (dearest or 1.0) / 10
-        totals["soft_weight"] = TUNE[13] * cost_per_load
-        totals["hard_weight"] = 1e5 * cost_per_load
-        totals["typical_rise"] = 0.01 * cost_per_load * totals["typical_load"]
+        self._stage = 0
+        self._first_gains: deque[float] = deque(maxlen=20)
         totals["best_cost"] = totals["best_violation"] = math.inf
-        self.log = None
-
-    @property
-    def work(self) -> int:
-        return int(self._totals["work"])
 
     @property
     def best_rank(self) -> tuple[float, float]:
@@ -46,60 +51,74 @@ class Vnds:
 
     def run(self, slice_work: int, progress: Callable[[int], float]) -> None:
         """Search until `progress`, which is told the work done, reaches 1."""
-        state, halt = self._state, self._state.halt
         if not len(self._everywhere):
             return
-        self._focus_everywhere()
-        self._totals["weight"] = self._totals["soft_weight"]
-        search(state, 0, 0.0, 0.0, False)
-        self._release(range(self._network.site_count))
-        upper_work, stage = 0, 0
-        while (done := progress(self.work)) < 1 and not halt[0]:
-            heat = TUNE[9] * (TUNE[10]/TUNE[9]) ** done
-            if int(done * TUNE[14]) > stage:
-                stage += 1
+        self.descend()
+        upper_work = 0
+        while (done := progress(before := int(self._totals["work"]))) < 1:
+            if self._state.halt[0]:
+                return
+            stage = int(done / _UPPER_END * len(_PATIENCE))
+            if self._stage < stage < len(_PATIENCE):
+                self._stage = stage
                 self._moves.forget()
-            before = self.work
-            if done < TUNE[16] and upper_work <= TUNE[11] * before and (move := self._moves.draw()):
-                self._try_substations(move, heat)
-                upper_work += self.work - before + 100
+                self._first_gains.clear()
+            due = done < _UPPER_END and upper_work <= _UPPER_SHARE * before
+            if due and (move := self._moves.draw()):
+                self.try_substations(move)
+                upper_work += int(self._totals["work"]) - before
             else:
-                self._focus_everywhere()
-                search(state, slice_work, heat, 0.0, False)
-        self._polish()
+                self.shake_everywhere(slice_work, _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** done)
+        self._restore(self._state.best)
+        self._search_everywhere(POLISH, _POLISH_SLICES * slice_work)
 
-    def _focus_everywhere(self) -> None:
-        self._state.region[: len(self._everywhere)] = self._everywhere
-        self._totals["region_size"] = len(self._everywhere)
+    def descend(self) -> None:
+        """A first local optimum: under the soft penalty, and then under the hard one."""
+        self._totals["weight"] = self._totals["soft_weight"]
+        self._search_everywhere(DESCEND)
+        self._release(np.arange(self._network.site_count))
+
+    def shake_everywhere(self, work: int, heat: float) -> None:
+        self._search_everywhere(SHAKE, work, float(heat))
+
+    def try_substations(self, move: Move) -> None:
+        """Make the move, search around it while it is catching up, and keep it if it wins."""
+        state, totals = self._state, self._totals
+        saved, target = state.tree.view(np.uint8).copy(), self._value()
+        sites, sizes = np.array(move, np.int64).T.copy()
+        change_sites(state, sites, sizes)
+        gain, first = self._expected_gain(), not totals["violators"]
+        while 0 < self._value() - target < _CATCH_UP * gain and not state.halt[0]:
+            before = self._value()
+            search_region(state, SHAKE, _PATIENCE[self._stage] * int(totals["region_size"]), 0.0)
+            gain = before - self._value()
+            if first:
+                self._first_gains.append(gain)
+            first = False
+        self._release(sites)
+        if self._value() >= target:
+            self._restore(saved)
+
+    def _expected_gain(self) -> float:
+        """What a first search after a move may win back, going by the latest ones."""
+        gains = sorted(self._first_gains)
+        if self._totals["violators"] or len(gains) < 5:
+            return math.inf
+        return 2 * gains[int(0.8 * len(gains))]
 
     def _value(self) -> float:
         return float(self._totals["cost"] + self._totals["hard_weight"] * self._totals["violation"])
 
-    def _try_substations(self, move: Move, heat: float) -> None:
-        """Make the move, and search around it for as long as it is catching up."""
-        state, totals = self._state, self._totals
-        saved = state.tree.view(np.uint8).copy(), totals["cost"], totals["violation"], totals["violators"]
-        target = self._value()
-        sites, sizes = np.array(move, np.int64).T.copy()
-        change_sites(state, sites, sizes)
-        previous = math.inf
-        while 0 < self._value() - target < TUNE[17] * (previous - self._value()) and not state.halt[0]:
-            previous = self._value()
-            search(state, int(TUNE[15] * totals["region_size"]), heat*TUNE[18], 0.0, False)
-        self._release(sites)
-        if self.log is not None: self.log.append((move, round(self._value()-target), self.work))
-        if self._value() >= target:
-            state.tree.view(np.uint8)[:], totals["cost"], totals["violation"], totals["violators"] = saved
+    def _search_everywhere(self, mode: int, work: int = 0, heat: float = 0.0) -> None:
+        self._state.region[: len(self._everywhere)] = self._everywhere
+        self._totals["region_size"] = len(self._everywhere)
+        search_region(self._state, mode, work, heat)
 
-    def _release(self, sites) -> None:
-        change_sites(self._state, np.array(sites, np.int64), np.full(len(sites), NONE))
+    def _release(self, sites: Ints) -> None:
+        change_sites(self._state, sites, np.full(len(sites), NONE))
 
-    def _polish(self) -> None:
-        """From the best plan, try every near tie by power flow, and every conductor."""
-        state, totals = self._state, self._totals
-        state.tree[:] = state.best
-        totals["cost"], totals["violation"] = state.tree["cost"].sum(), state.tree["violation"].sum()
-        totals["violators"] = np.count_nonzero(state.tree["violation"])
-        totals["weight"] = totals["hard_weight"]
-        self._focus_everywhere()
-        search(state, 0, 0.0, float(totals["typical_rise"]), True)
+    def _restore(self, saved: Records) -> None:
+        tree, totals = self._state.tree, self._totals
+        tree.view(np.uint8)[:] = saved.view(np.uint8)  # Far quicker than field by field.
+        totals["cost"], totals["violation"] = tree["cost"].sum(), tree["violation"].sum()
+        totals["violators"] = np.count_nonzero(tree["violation"])

@@ -48,7 +48,7 @@ def make_schedule(network: Network, settings: Settings, bound: bool) -> Schedule
     if settings.method != "exact":
         if not bound:
             no_bound = "No lower bound was asked for."
-        elif needed > 1.5 * available:
+        elif needed > available:
             no_bound = (
                 "There is no lower bound: the case is too large for the time given. "
                 f"A time limit of about {_round_up(2 * needed):,} s would give one."

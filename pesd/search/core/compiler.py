@@ -15,7 +15,12 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The core allocates nothing, so reference counting, which would double its run time, is off.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 
 # numba's cache misses an edit to a callee in another file, so its key covers every file here.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
@@ -26,7 +31,7 @@ _entries: list[Any] = []
 
 def inner(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 def entry(function: Function) -> Function:
@@ -37,7 +42,7 @@ def entry(function: Function) -> Function:
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
         folder = _private_temporary_folder()
         if folder is not None:
-            numba.config.CACHE_DIR = str(folder)
+            numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
         compiled = numba.njit(cache=folder is not None, **_OPTIONS)(function)
     _entries.append(compiled)
     return cast(Function, compiled)

@@ -56,16 +56,12 @@ def accept_move(state: State) -> None:
     """Keep the trial, and queue the routes whose exchanges it may have made worth while."""
     totals = state.totals[0]
     for index in range(totals.round_size, totals.journal_size):
-        node, old = state.journal_nodes[index], state.journal[index]
+        node = state.journal_nodes[index]
         place = state.tree[node]
-        if place.via == ROOT:
-            if place.violation > 0 or place.option != old.option:
-                enqueue_tree(state, node)
-            continue
-        head = state.tree[place.feeder]
-        shifted = place.needed != old.needed or place.via != old.via or place.feeder != old.feeder
-        if shifted or head.violation > 0 or state.tune[0] > 0:
+        if place.via != ROOT:
             enqueue_around(state, node)
+        elif place.violation > 0 or place.option != state.journal[index].option:
+            enqueue_tree(state, node)
     keep_trial(state)
 
 
@@ -109,7 +105,7 @@ def _improve_loop(state: State, branch: int, margin: float) -> None:
             elif change < next_least:
                 second, next_least = cut, change
             # Later cuts move more load still, and no circuit left is dear enough to pay for it.
-            if change > previous and change - dearest * state.tune[1] > limit:
+            if change > previous and change - dearest > limit:
                 break
             previous = change
     for cut in (best, second):
@@ -118,9 +114,7 @@ def _improve_loop(state: State, branch: int, margin: float) -> None:
         near, far = (route.tail, route.head) if cut < tail_side.end else (route.head, route.tail)
         before = score(totals)
         exchange(state, branch, near, far, state.loop[cut].node)
-        state.tune[29] += 1
         if _keep_if_better(state, before):
-            state.tune[28] += 1
             return
 
 
@@ -137,7 +131,6 @@ def descend(state: State, margin: float) -> None:
         route.queued = False
         if route.tabu_in_round != totals.round and is_open(state, branch) and not state.halt[0]:
             _improve_loop(state, branch, margin)
-            state.tune[27] += 1
 
 
 @inner

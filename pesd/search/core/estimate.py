@@ -51,12 +51,14 @@ def _price(state: State, row: Record, load: Load, side: Side) -> tuple[float, fl
         return cost + totals.weight * violation, 0.0
     if load.needed == 0:
         return 0.0, 0.0
-    l = squared * row.inverse_v
+    ell = squared * row.inverse_v
     first, end = row.first_option, row.end_option
-    option = state.options[cheapest_option(state.options, first, end, l, side.price_p, side.price_q)]
-    cost = running_cost(option, l, side.price_p, side.price_q)
-    if l > option.max_l:
-        excess = overload(math.sqrt(l), option.max_current, totals.typical_load)
+    option = state.options[
+        cheapest_option(state.options, first, end, ell, side.price_p, side.price_q)
+    ]
+    cost = running_cost(option, ell, side.price_p, side.price_q)
+    if ell > option.max_ell:
+        excess = overload(math.sqrt(ell), option.max_current, totals.typical_load)
         cost += totals.weight * CIRCUIT_SHARE * excess
     return cost, 2 * load.pull * (option.r * load.p + option.x * load.q)
 
@@ -67,9 +69,18 @@ def _trace_side(state: State, node: int, top: int, first: int) -> Side:
     side, end = Side(first, first, price_p, price_q), first
     while node != top:
         place, row = state.tree[node], state.loop[end]
-        row.node, row.p, row.q, row.needed, row.pull = node, place.p, place.q, place.needed, place.pull
+        row.node, row.p, row.q, row.needed, row.pull = (
+            node,
+            place.p,
+            place.q,
+            place.needed,
+            place.pull,
+        )
         if place.via == ROOT:
-            row.site, row.fixed = state.nodes[node].site, True
+            row.site = state.nodes[node].site
+            # Closing a site is the upper level's move, unless it serves nobody and is in the way.
+            site = state.sites[row.site]
+            row.fixed = place.needed > 0 or site.existing or site.held_size != NONE
         else:
             branch = state.branches[place.via]
             row.site, row.fixed, row.inverse_v = NONE, branch.fixed, 1 / place.v

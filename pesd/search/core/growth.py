@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from pesd.network.arrays import NONE, Bools, Floats, Ints
+from pesd.network.arrays import NONE, Floats, Ints
 from pesd.search.core.compiler import entry, inner
 from pesd.search.core.draws import below
 from pesd.search.core.loading import clear, settle_all
@@ -64,7 +62,9 @@ def _draw_route(state: State, alpha: float) -> int:
 
 
 @entry
-def grow(state: State, sites: Ints, chosen: int, alpha: float, length: Floats, distance: Floats) -> None:
+def grow(
+    state: State, sites: Ints, chosen: int, alpha: float, length: Floats, distance: Floats
+) -> None:
     """The first `chosen` of the sites are live; a later one only if nothing else reaches it.
 
     A route's index is its `index` less the `length` of its path from the substation.

@@ -16,6 +16,7 @@ def exchange(state: State, branch: int, near: int, far: int, cut: int) -> None:
     With `cut` a root, this closes its substation. With `branch` ROOT, it opens one at `near`.
     """
     tree = state.tree
+    state.totals[0].moves += 1
     old_head, old_root = tree[cut].feeder, tree[cut].root
     node, parent, via = near, far, branch
     while parent != cut:
@@ -43,6 +44,7 @@ def exchange(state: State, branch: int, near: int, far: int, cut: int) -> None:
 def reconductor(state: State, node: int, option: int, sizing: int) -> None:
     """Give the circuit that feeds `node` another conductor."""
     save(state, node)
+    state.totals[0].moves += 1
     place = state.tree[node]
     place.option = option
     settle_feeder(state, place.feeder, sizing, node)

@@ -24,23 +24,23 @@ def overload(amount: float, limit: float, typical_load: float) -> float:
 
 
 @inner
-def running_cost(option: Record, l: float, price_p: float, price_q: float) -> float:
-    return option.cost + l * (option.r * price_p + option.x * price_q)
+def running_cost(option: Record, ell: float, price_p: float, price_q: float) -> float:
+    return option.cost + ell * (option.r * price_p + option.x * price_q)
 
 
 @inner
 def cheapest_option(
-    options: Records, first: int, end: int, l: float, price_p: float, price_q: float
+    options: Records, first: int, end: int, ell: float, price_p: float, price_q: float
 ) -> int:
     """The cheapest conductor that carries the current; failing that, the strongest."""
     best, least, strongest = NONE, math.inf, first
     for index in range(first, end):
         option = options[index]
-        if l <= option.max_l:
-            cost = running_cost(option, l, price_p, price_q)
+        if ell <= option.max_ell:
+            cost = running_cost(option, ell, price_p, price_q)
             if cost < least:
                 best, least = index, cost
-        elif option.max_l > options[strongest].max_l:
+        elif option.max_ell > options[strongest].max_ell:
             strongest = index
     return strongest if best == NONE else best
 

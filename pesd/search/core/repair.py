@@ -42,8 +42,8 @@ def voltage_gain(row: Record, option: Record) -> float:
 
 @inner
 def extra_cost(row: Record, options: Records, index: int, feeder: Feeder) -> float:
-    now = running_cost(options[row.option], row.l, feeder.price_p, feeder.price_q)
-    return running_cost(options[index], row.l, feeder.price_p, feeder.price_q) - now
+    now = running_cost(options[row.option], row.ell, feeder.price_p, feeder.price_q)
+    return running_cost(options[index], row.ell, feeder.price_p, feeder.price_q) - now
 
 
 @inner
@@ -58,7 +58,7 @@ def _best_upgrade(
     for index in range(row.first_option, row.end_option):
         gain = voltage_gain(row, options[index])
         cured = min(gain, under) if under > over else min(-gain, over)
-        if cured > 0 and row.l <= options[index].max_l:
+        if cured > 0 and row.ell <= options[index].max_ell:
             price = max(extra_cost(row, options, index, feeder), 0.0) / (cured * row.breaches)
             if price < least:
                 best, least = index, price
@@ -100,7 +100,7 @@ def _trim(sweep: Records, options: Records, totals: Record, feeder: Feeder) -> b
                 -extra_cost(row, options, other, feeder),
             )
             fits = row.low + gain >= totals.v_min and row.high + gain <= totals.v_max
-            if fits and saving > most and row.l <= options[other].max_l:
+            if fits and saving > most and row.ell <= options[other].max_ell:
                 where, choice, most = index, other, saving
     if where == NONE:
         return False

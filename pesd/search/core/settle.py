@@ -119,16 +119,16 @@ def settle_feeder(state: State, head: int, sizing: int, pinned: int) -> None:
         row = sweep[index]
         option, place = state.options[row.option], state.tree[row.node]
         if row.needed:
-            cost += option.cost + totals.loss_price * row.r * row.l
-        if row.l > option.max_l:
-            current = math.sqrt(row.l)
+            cost += option.cost + totals.loss_price * row.r * row.ell
+        if row.ell > option.max_ell:
+            current = math.sqrt(row.ell)
             violation += CIRCUIT_SHARE * overload(current, option.max_current, totals.typical_load)
         if index:
             sweep[row.above].pull += row.pull
         place.p, place.q, place.pull = row.p, row.q, row.pull
         place.v = max(row.v, 0.8 * totals.v_min)  # A sound start for the next sweep.
         place.option, place.needed = row.option, row.needed
-    loss = sweep[0].l if solved else 0.0
+    loss = sweep[0].ell if solved else 0.0
     first.sent_p, first.sent_q = first.p + sweep[0].r * loss, first.q + sweep[0].x * loss
     book(totals, first, cost, violation)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from pesd.network.arrays import NONE, Ints
 from pesd.search.core.compiler import entry, inner
 from pesd.search.core.descent import accept_move, descend, enqueue_tree
-from pesd.search.core.journal import keep_round, keep_trial, rise, score, undo_trial
+from pesd.search.core.journal import keep_round, rise, score, undo_trial
 from pesd.search.core.moves import exchange
-from pesd.search.core.rounds import harden
+from pesd.search.core.rounds import harden, remember_best
 from pesd.search.core.settle import settle_site
 from pesd.search.core.state import OUTSIDE, ROOT, State
 
@@ -42,7 +42,9 @@ def _close_site(state: State, root: int) -> None:
                 undo_trial(state, before)
                 tried += 1
     if best_near != NONE:
-        exchange(state, state.links[best_link].branch, best_near, state.links[best_link].other, root)
+        exchange(
+            state, state.links[best_link].branch, best_near, state.links[best_link].other, root
+        )
         accept_move(state)
 
 
@@ -74,3 +76,4 @@ def change_sites(state: State, sites: Ints, sizes: Ints) -> None:
         state.region[index] = state.journal_nodes[index]
     totals.region_size = totals.round_size
     keep_round(state)
+    remember_best(state)

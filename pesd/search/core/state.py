@@ -4,7 +4,7 @@ The plan is a forest that spans every node a substation can reach, needed or not
 no required node below it is idle: it costs nothing and is left out of the plan. So a path through
 optional nodes takes no special move.
 
-Voltages `v` and currents `l` are squared, as in the branch-flow equations. Violations are all
+Voltages `v` and currents `ell` are squared, as in the branch-flow equations. Violations are all
 measured as the load, in pu, that would have to go for the limit to hold.
 """
 
@@ -31,7 +31,7 @@ def _record(floats: str = "", integers: str = "", counters: str = "") -> np.dtyp
 _NODE = _record("p q", "required site first_link end_link", "seen saved_in_trial saved_in_round")
 _LINK = _record("", "branch other")
 _BRANCH = _record("index", "tail head first_option end_option fixed queued", "tabu_in_round")
-_OPTION = _record("r x cost max_l max_current")
+_OPTION = _record("r x cost max_ell max_current")
 # `first_size` is an extra size of no capacity, which drains a site that is about to close.
 _SITE = _record("v", "node existing first_size end_size held_size")
 _SIZE = _record("capacity cost operating_price")
@@ -46,7 +46,7 @@ _TREE = _record(
 )
 # One feeder, parents first, while its power flow is solved.
 _SWEEP = _record(
-    "load_p load_q p q l v r x pull low high shift premium",
+    "load_p load_q p q ell v r x pull low high shift",
     "node above option cheapest first_option end_option needed breaches held",
 )
 # One node of a loop, with the estimated cost of the circuit or substation that feeds it.
@@ -55,7 +55,7 @@ _TOTALS = _record(
     "cost violation best_cost best_violation v_min v_max v_collapse loss_price typical_load "
     "voltage_scale weight soft_weight hard_weight typical_rise",
     "violators journal_size round_size queue_size region_size",
-    "random work stamp trial round",
+    "random work moves stamp trial round",
 )
 
 
@@ -76,10 +76,6 @@ class State(NamedTuple):
     region: Records
     totals: Records  # One record.
     halt: Records  # One flag, which another thread may set.
-    tune: Records
-
-
-TUNE = np.zeros(30)
 
 
 def new_state(network: Network, halt: Records | None = None) -> State:
@@ -107,7 +103,7 @@ def new_state(network: Network, halt: Records | None = None) -> State:
             r=network.option_r,
             x=network.option_x,
             cost=network.option_cost,
-            max_l=max_current**2,
+            max_ell=max_current**2,
             max_current=max_current,
         ),
         sites=_table(
@@ -135,7 +131,6 @@ def new_state(network: Network, halt: Records | None = None) -> State:
         region=np.zeros(count, np.int32),
         totals=_totals(network),
         halt=np.zeros(1, np.int8) if halt is None else halt,
-        tune=TUNE,
     )
 
 

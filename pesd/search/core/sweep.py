@@ -40,24 +40,29 @@ def solve_feeder(sweep: Records, options: Records, totals: Record, feeder: Feede
             row.p, row.q = row.load_p, row.load_q
         for index in range(feeder.rows - 1, -1, -1):
             row = sweep[index]
-            row.l = (row.p * row.p + row.q * row.q) / row.v
+            row.ell = (row.p * row.p + row.q * row.q) / row.v
             if row.end_option - row.first_option > 1 and (
-                (done < _CHOOSING_SWEEPS and not row.held) or row.l > options[row.option].max_l
+                (done < _CHOOSING_SWEEPS and not row.held) or row.ell > options[row.option].max_ell
             ):
                 row.cheapest = cheapest_option(
-                    options, row.first_option, row.end_option, row.l, feeder.price_p, feeder.price_q
+                    options,
+                    row.first_option,
+                    row.end_option,
+                    row.ell,
+                    feeder.price_p,
+                    feeder.price_q,
                 )
                 changed |= row.cheapest != row.option
                 use_option(row, options, row.cheapest)
             if index:
-                sweep[row.above].p += row.p + row.r * row.l
-                sweep[row.above].q += row.q + row.x * row.l
+                sweep[row.above].p += row.p + row.r * row.ell
+                sweep[row.above].q += row.q + row.x * row.ell
 
         change = 0.0
         for index in range(feeder.rows):
             row = sweep[index]
             v = sweep[row.above].v if index else feeder.source_v
-            v -= 2 * (row.r * row.p + row.x * row.q) + (row.r * row.r + row.x * row.x) * row.l
+            v -= 2 * (row.r * row.p + row.x * row.q) + (row.r * row.r + row.x * row.x) * row.ell
             if not v > totals.v_collapse:
                 return False
             change, row.v = max(change, abs(v - row.v)), v
@@ -77,9 +82,9 @@ def approximate_feeder(sweep: Records, options: Records, feeder: Feeder) -> None
         row.p, row.q = row.load_p, row.load_q
     for index in range(feeder.rows - 1, -1, -1):
         row = sweep[index]
-        row.l = (row.p * row.p + row.q * row.q) / feeder.source_v
+        row.ell = (row.p * row.p + row.q * row.q) / feeder.source_v
         row.cheapest = cheapest_option(
-            options, row.first_option, row.end_option, row.l, feeder.price_p, feeder.price_q
+            options, row.first_option, row.end_option, row.ell, feeder.price_p, feeder.price_q
         )
         use_option(row, options, row.cheapest)
         if row.above != NONE:

@@ -1,0 +1,102 @@
+"""The compiled core against the full AC evaluation."""
+
+import os
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import pesd
+from pesd.network.arrays import build_network
+from pesd.network.evaluation import evaluate_choice
+from pesd.search.construction import construct, greedy_indices
+from pesd.search.core.state import new_state, read_choice
+from pesd.search.substations import SubstationMoves
+from pesd.search.vnds import Vnds
+from tests.support.tiny import tiny_case
+
+CASES = {
+    "town": lambda: pesd.generate_case(90, 1),
+    "tight": lambda: pesd.generate_case(70, 2, voltage_margin=0.01, capacity_margin=0.01),
+    "generation": lambda: pesd.generate_case(70, 3, generation=1.2, voltage_margin=0.01),
+    "impossible": lambda: pesd.generate_case(50, 4, voltage_margin=0).with_parameters(
+        demand_scale=3
+    ),
+    "node54": lambda: pesd.load_case("node54"),
+    **{f"tiny{n}": lambda n=n: tiny_case(n, n % 2 == 1, tight=True) for n in range(6)},
+}
+
+
+def constructed(network, alpha, seed):
+    rng, state = np.random.default_rng(seed), new_state(network)
+    state.totals["random"] = seed
+    construct(network, state, greedy_indices(network, state.halt), alpha, rng)
+    return state, rng
+
+
+def assert_radial(case, plan):
+    graph = nx.MultiGraph()
+    live = {s.node for s in plan.substations} | {s.node for s in case.substations if s.existing_kva}
+    graph.add_edges_from((("grid",), node) for node in live)
+    for circuit in plan.circuits:
+        route = case.branch_by_id[circuit.branch]
+        graph.add_edge(route.from_node, route.to_node)
+    assert nx.is_tree(graph)
+    assert all(node.id in graph for node in case.nodes if node.must_be_served)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_incremental_score_is_that_of_a_full_evaluation(name):
+    network = build_network(CASES[name]())
+    state, rng = constructed(network, alpha=1, seed=5)
+    search, moves = Vnds(network, state, rng), SubstationMoves(network, state, rng)
+    search.descend()
+    plans = set()
+    for step in range(40):
+        if step % 3 == 0 and (move := moves.draw()):
+            search.try_substations(move)
+        # So hot that nearly every shake is kept.
+        search.shake_everywhere(work=20_000, heat=1e3)
+        result = evaluate_choice(network, read_choice(network, state.tree))
+        assert_radial(network.case, result.plan)
+        assert (state.totals[0]["violation"] == 0) == result.feasible
+        if result.cost is not None:
+            assert state.totals[0]["cost"] == pytest.approx(result.cost.total, rel=1e-7)
+        plans.add(result.plan)
+    assert len(plans) > 5 or name.startswith("tiny")
+
+
+def test_alpha_runs_from_greedy_to_random():
+    network = build_network(pesd.load_case("node23"))
+
+    def results(alpha):
+        states = [constructed(network, alpha, seed)[0] for seed in range(12)]
+        return [evaluate_choice(network, read_choice(network, state.tree)) for state in states]
+
+    greedy, random = results(0), results(1)
+    assert len({result.plan for result in greedy}) == 1
+    assert len({result.plan for result in random}) > 8
+    for result in greedy + random:
+        assert_radial(network.case, result.plan)
+
+
+def test_code_is_still_cached_when_the_install_and_the_home_are_read_only(tmp_path):
+    # A file in place of each cache folder refuses even the superuser.
+    for blocked in ("__pycache__", "home"):
+        (tmp_path / blocked).touch()
+    (tmp_path / "temp").mkdir()
+    (tmp_path / "kernel.py").write_text(
+        "from pesd.search.core.compiler import entries_cached, entry\n"
+        "@entry\n"
+        "def double(x):\n"
+        "    return 2 * x\n"
+        "print(entries_cached(), double(21))\n"
+    )
+    home, temp = str(tmp_path / "home"), str(tmp_path / "temp")
+    environment = {**os.environ, "HOME": home, "XDG_CACHE_HOME": home, "TMPDIR": temp}
+    environment.pop("NUMBA_CACHE_DIR", None)
+    command = [sys.executable, str(tmp_path / "kernel.py")]
+    printed = [subprocess.check_output(command, env=environment, text=True) for _ in range(2)]
+    assert [line.split() for line in printed] == [["False", "42"], ["True", "42"]]
