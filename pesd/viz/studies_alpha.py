@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import altair as alt
 import pandas as pd
 
-from pesd.viz.charts import themed
 from pesd.viz.formats import money
 from pesd.viz.palette import Palette
+from pesd.viz.studies_charts import layered
 
 if TYPE_CHECKING:
     from pesd.studies.alpha import AlphaStudy
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _GOLDEN_RATIO = 0.618034  # Its multiples spread evenly, so that equal costs do not hide each other.
 
 
-def spread_chart(study: AlphaStudy, searched: bool, palette: Palette) -> alt.TopLevelMixin:
+def spread_chart(study: AlphaStudy, searched: bool, palette: Palette) -> alt.LayerChart:
     """Costs over the best, after the local search or before it."""
     best, currency = study.best_cost or 1.0, study.sweep.case.parameters.currency
     rows = [
@@ -48,4 +48,4 @@ def spread_chart(study: AlphaStudy, searched: bool, palette: Palette) -> alt.Top
         xOffset=alt.XOffset("median(middle):Q"),
         y=alt.Y("median(over):Q", **over),  # type: ignore[arg-type]
     )
-    return themed(alt.layer(dots, medians).properties(height=250), palette)
+    return layered((dots, medians), 250, palette)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import altair as alt
 import pandas as pd
@@ -25,7 +25,7 @@ _MARKS = {"violated": "✕", "infeasible": "✕", "failed": "!"}
 _MOST_REGRET_CELLS_MARKED = 40
 
 
-def stacked_chart(findings: Sweep, selected: int, palette: Palette) -> alt.TopLevelMixin:
+def stacked_chart(findings: Sweep, selected: int, palette: Palette) -> alt.LayerChart:
     """One parameter: the cost parts at each point, with the break-even points between them."""
     (name,) = findings.vary
     frame = _cells(findings, gap=0.08)
@@ -67,12 +67,10 @@ def stacked_chart(findings: Sweep, selected: int, palette: Palette) -> alt.TopLe
         letters.encode(x="x:Q", y=cost, text="mark:N"),
         _targets(frame, span),
     )
-    return themed(alt.layer(*layers).properties(height=430), palette)
+    return layered(layers, 430, palette)
 
 
-def grid_chart(
-    findings: Sweep, selected: int, palette: Palette, by_plan: bool
-) -> alt.TopLevelMixin:
+def grid_chart(findings: Sweep, selected: int, palette: Palette, by_plan: bool) -> alt.LayerChart:
     """Two parameters: cells by total or by plan, and a border around each plan's region."""
     across, up = findings.vary
     frame = _cells(findings)
@@ -97,18 +95,16 @@ def grid_chart(
         *_legible(letters, size, palette),
         _targets(frame, span),
     )
-    return themed(alt.layer(*layers).properties(height=400), palette)
+    return layered(layers, 400, palette)
 
 
-def regret_chart(
-    findings: Sweep, plans: Sequence[RatedPlan], palette: Palette
-) -> alt.TopLevelMixin:
+def regret_chart(findings: Sweep, plans: Sequence[RatedPlan], palette: Palette) -> alt.LayerChart:
     """A row for each plan, named with its worst regret, and a column for each point."""
     currency, cells = findings.case.parameters.currency, _cells(findings, gap=0.03)
     first, *second = findings.vary
     if second:
         cells = cells.assign(x=cells["point"] + 1, x0=cells["point"] + 0.5, x1=cells["point"] + 1.5)
-    rows = []
+    rows: list[dict[Any, Any]] = []
     for plan in plans:
         worst = "✕" if plan.points_broken else money(plan.worst_regret, currency)
         for cell, regret in zip(cells.to_dict("records"), plan.regrets, strict=True):
@@ -136,7 +132,11 @@ def regret_chart(
         base.mark_rect().encode(x=across, x2="x1:Q", color=colour),
         base.mark_text(color=palette["muted"], fontSize=size).encode(x="x:Q", text="mark:N"),
     )
-    return themed(alt.layer(*layers).properties(height=max(240, 70 + 30 * len(names))), palette)
+    return layered(layers, max(240, 70 + 30 * len(names)), palette)
+
+
+def layered(layers: Sequence[alt.Chart], height: int, palette: Palette) -> alt.LayerChart:
+    return cast(alt.LayerChart, themed(alt.layer(*layers).properties(height=height), palette))
 
 
 def _cells(findings: Sweep, gap: float = 0.0) -> pd.DataFrame:
@@ -181,8 +181,9 @@ def _extents(values: Sequence[float]) -> dict[float, tuple[float, float]]:
 
 
 def _borders(cells: pd.DataFrame) -> Iterator[tuple[float, float, float, float]]:
-    marks = {(cell.x0, cell.y0): cell.mark for cell in cells.itertuples()}
-    for cell in cells.itertuples():
+    rows: list[Any] = list(cells.itertuples())
+    marks = {(cell.x0, cell.y0): cell.mark for cell in rows}
+    for cell in rows:
         if marks.get((cell.x1, cell.y0), cell.mark) != cell.mark:
             yield cell.x1, cell.x1, cell.y0, cell.y1
         if marks.get((cell.x0, cell.y1), cell.mark) != cell.mark:

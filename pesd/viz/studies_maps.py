@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pesd.viz import styles
 from pesd.viz.drawing import Drawing, Marker, Route, Stroke
@@ -40,5 +40,5 @@ def circuit_use_drawing(findings: Sweep) -> Drawing:
             point = replace(point, marker=styles.UNBUILT_SITE)
         points.append(point)
     routes.sort(key=lambda route: route.stroke.width)
-    order = (*_STROKES.values(), _ALWAYS, _SOMETIMES, *styles.LEGEND_ORDER)
+    order: tuple[Any, ...] = (*_STROKES.values(), _ALWAYS, _SOMETIMES, *styles.LEGEND_ORDER)
     return Drawing(case, tuple(routes), tuple(points), order)
