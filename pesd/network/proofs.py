@@ -140,7 +140,8 @@ def _capacity_shortfalls(network: Network) -> Iterator[Cause]:
     largest = np.zeros(network.site_count)
     np.maximum.at(largest, network.size_site, network.size_capacity)
     site_area = area[network.site_node]
-    demand = _least_power(network, np.bincount(area, network.p), np.bincount(area, network.q))
+    p, q = (np.bincount(area, power).astype(float) for power in (network.p, network.q))
+    demand = _least_power(network, p, q)
     capacity = np.bincount(site_area, largest, len(demand))
     has_sites = np.bincount(site_area, minlength=len(demand)) > 0
     for short in np.flatnonzero(has_sites & (demand > capacity * _MARGIN)).tolist():

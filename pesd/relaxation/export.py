@@ -67,7 +67,7 @@ def _may_have_islands(network: Network) -> bool:
     if network.has_generation:
         return True
     idle = network.usable & (network.p[network.tail] == 0) & (network.p[network.head] == 0)
-    graph = nx.MultiGraph(zip(network.tail[idle], network.head[idle], strict=True))
+    graph: Any = nx.MultiGraph(zip(network.tail[idle], network.head[idle], strict=True))
     return bool(idle.any()) and not nx.is_forest(graph)
 
 

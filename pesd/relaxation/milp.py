@@ -57,7 +57,7 @@ def solve_milp(
 
 def _loaded(program: Program, heuristics: bool) -> highspy.Highs:
     highs = highspy.Highs()
-    options = {
+    options: dict[str, Any] = {
         "output_flag": False,
         "threads": 1,
         "mip_rel_gap": 0.7 * OPTIMAL_GAP,

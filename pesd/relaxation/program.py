@@ -66,7 +66,8 @@ def compile_model(model: Model) -> Program:
         cost[column[key]] = price
     cost_unit = float(cost.max(initial=0.0)) / _TOP_PRICE or 1.0
 
-    starts, indices, values, rhs, equal, rows = [0], [], [], [], [], {}
+    rhs: list[float] = []
+    starts, indices, values, equal, rows = [0], [], [], [], {}
     for family in model.pyomo.component_objects(Constraint):
         if family is model.pyomo.cones:
             continue

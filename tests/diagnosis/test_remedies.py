@@ -70,7 +70,7 @@ def test_an_unreachable_load_is_never_a_success():
 
 def test_none_found_is_not_proved_and_a_stop_skips_the_remedies():
     thin = Plan(tuple(PlannedCircuit(route.id, "thin") for route in LINE))
-    overloaded = pesd.evaluate(line(-3500, v_max_pu=1.5), thin)
+    overloaded = pesd.evaluate(line(-4500, v_max_pu=1.8), thin)
     found = diagnose(overloaded, causes=(), proved=False, search=None, should_stop=lambda: True)
     assert (found.proved, found.remedies) == (False, ())
     assert {cause.branches for cause in found.causes} == {("A-B",), ("B-C",)}
