@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal, cast
 
 import altair as alt
 import pandas as pd
@@ -16,7 +16,12 @@ from pesd.viz.formats import number
 from pesd.viz.palette import COST_COLOURS, Palette
 
 _LEGEND = alt.Legend(title=None, orient="top", columnPadding=10, labelLimit=0)
-_NAMES = alt.Axis(ticks=False, labelLimit=200, labelOverlap=False, labelFlush=False)
+_NAMES: dict[str, Any] = {
+    "ticks": False,
+    "labelLimit": 200,
+    "labelOverlap": False,
+    "labelFlush": False,
+}
 _ROW_PX = 38
 
 
@@ -63,7 +68,7 @@ def conductor_chart(
         dot = crossing.mark_point(size=120, filled=True, opacity=1, color=palette["ink"])
         words = crossing.mark_text(dx=-14, dy=-16, fontWeight=600, color=palette["ink"])
         layers += [dot.encode(x, y), words.encode(x, y, text="text:N")]
-    return themed(alt.layer(*layers).properties(height=300), palette)
+    return _themed(alt.layer(*layers).properties(height=300), palette)
 
 
 def cost_stacks(costs: Mapping[str, Cost], currency: str, palette: Palette) -> alt.LayerChart:
@@ -79,7 +84,7 @@ def cost_stacks(costs: Mapping[str, Cost], currency: str, palette: Palette) -> a
         domain=[part.capitalize() for part in parts],
         range=[palette[COST_COLOURS[part]] for part in parts],
     )
-    x, y = _money_axis(totals), alt.Y("plan:N", title=None, sort=[*costs], axis=_NAMES)
+    x, y = _money_axis(totals), alt.Y("plan:N", title=None, sort=[*costs], axis=alt.Axis(**_NAMES))
     bars = alt.Chart(rows).mark_bar(size=24, stroke=palette["paper"])
     bars = bars.encode(
         x,
@@ -92,18 +97,21 @@ def cost_stacks(costs: Mapping[str, Cost], currency: str, palette: Palette) -> a
         ],
     )
     chart = alt.layer(bars, _totals(totals, palette).encode(x, y))
-    return themed(chart.properties(height=_ROW_PX * len(costs) + 50), palette)
+    return _themed(chart.properties(height=_ROW_PX * len(costs) + 50), palette)
 
 
 def bound_chart(bound: float, plans: Mapping[str, float], palette: Palette) -> alt.LayerChart:
     """The relaxation's cost beside that of real plans, none of which can end left of its line."""
     rows = pd.DataFrame({"Relaxation": bound, **plans}.items(), columns=["plan", "cost"])
     rows["colour"] = [palette["orange"], *[palette["blue"]] * len(plans)]
-    x, y = _money_axis(rows), alt.Y("plan:N", title=None, sort=[*rows["plan"]], axis=_NAMES)
+    x, y = (
+        _money_axis(rows),
+        alt.Y("plan:N", title=None, sort=[*rows["plan"]], axis=alt.Axis(**_NAMES)),
+    )
     bars = alt.Chart(rows).mark_bar(size=24).encode(x, y, alt.Color("colour:N", scale=None))
     line = alt.Chart(rows[:1]).mark_rule(color=palette["ink"], strokeDash=[4, 3]).encode(x)
     chart = alt.layer(bars, line, _totals(rows, palette).encode(x, y))
-    return themed(chart.properties(height=_ROW_PX * len(rows) + 10), palette)
+    return _themed(chart.properties(height=_ROW_PX * len(rows) + 10), palette)
 
 
 def index_chart(picked: Picked, palette: Palette, height: int) -> alt.LayerChart:
@@ -126,9 +134,7 @@ def index_chart(picked: Picked, palette: Palette, height: int) -> alt.LayerChart
     is_circuit = isinstance(picked.pick.decision, PlannedCircuit)
     title = f"Sensitivity index ({'kW carried' if is_circuit else 'kVA supplied'})"
     row_px = min(_ROW_PX, (height - 90) / len(rows))
-    names = alt.Axis(
-        ticks=False, labelOverlap=False, labelFlush=False, labelFontSize=max(9, min(14, row_px))
-    )
+    names = alt.Axis(**_NAMES, labelFontSize=max(9, min(14, row_px)))
     x = alt.X("value:Q", title=title, axis=alt.Axis(tickCount=4))
     colours = alt.Scale(domain=[*states], range=[palette[colour] for colour in states.values()])
     bars = alt.Chart(rows).mark_bar(size=0.72 * row_px)
@@ -151,7 +157,11 @@ def index_chart(picked: Picked, palette: Palette, height: int) -> alt.LayerChart
     line = limit.mark_rule(color=palette["red"], strokeWidth=2.5, strokeDash=[6, 3])
     words = limit.mark_text(y=-10, align=side, fontWeight=600, color=palette["red"])
     chart = alt.layer(bars, line.encode(x), words.encode(x, text="text:N"))
-    return themed(chart.properties(height=round(row_px * len(rows)) + 90), palette)
+    return _themed(chart.properties(height=round(row_px * len(rows)) + 90), palette)
+
+
+def _themed(chart: Any, palette: Palette) -> alt.LayerChart:
+    return cast(alt.LayerChart, themed(chart, palette))
 
 
 def _money_axis(totals: pd.DataFrame) -> alt.X:

@@ -65,7 +65,9 @@ def draft_drawing(result: Result, hinted: Iterable[str] = (), site: str | None =
         *(route for route in usual.routes if route.stroke is styles.VIOLATED_ROUTE),
         *(Route(route, _HINTED) for route in hinted),
         *(
-            _with_length(case, Route(route, closed.get(route, _FREE), facts.route_tooltip(route)))
+            Route(route, closed[route], facts.route_tooltip(route))
+            if route in closed
+            else _with_length(case, Route(route, _FREE, facts.route_tooltip(route)))
             for route in case.branch_by_id
         ),
     )
