@@ -41,7 +41,7 @@ def main() -> None:
     _row("no branching", map(_gap, names, (root.bound for root in roots)))
     rows: dict[str, tuple[str, ...]] = {"bound alone, given that cost": ()}
     if not args.no_ablation:
-        rows |= {f"without {name}": (name,) for name in TIGHTENINGS}
+        rows |= {f'without "{name}"': (name,) for name in TIGHTENINGS}
     for label, without in rows.items():
         _row(label, (_bound_alone(n, case, args.seconds, without) for n, case in cases.items()))
 

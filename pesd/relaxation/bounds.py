@@ -45,7 +45,6 @@ class Bounder:
         self.lower_bound: float | None = None
         self.infeasible = False
         self.note = TOO_LATE
-        self.sites_settled = False
         self.choice: Choice | None = None
         self.solves = 0
         self._network, self._given, self._without = network, relaxation, without
@@ -72,7 +71,6 @@ class Bounder:
                 self._publish()
         except Stopped:
             return
-        self.sites_settled |= not should_stop()
 
     @property
     def _cutoff(self) -> float:
@@ -90,9 +88,8 @@ class Bounder:
         level, flow = node.level_and_flow.toarray()
         room = min(self._cutoff - node.bound, node.bound / 10 + 1)
         pick = self._branching.pick(level, flow, node.asked, room)
-        if pick is None or self._branching.questions[pick.question].kind != Kind.SIZE:
-            self.sites_settled = True
-        if self.sites_settled and "branching on circuits" in self._without:
+        on_sites = pick is not None and self._branching.questions[pick.question].kind == Kind.SIZE
+        if not on_sites and "branching on circuits" in self._without:
             self._set_aside(node.bound)
             self._open.clear()
         elif pick is None:

@@ -95,9 +95,8 @@ class Relaxation:
         value = {name: solution.x[columns] for name, columns in self.program.columns.items()}
 
         def by_option(values: Floats) -> Floats:
-            return np.bincount(self.arcs.link_option, values, len(network.option_cost)).astype(
-                float
-            )
+            sums = np.bincount(self.arcs.link_option, values, len(network.option_cost))
+            return sums.astype(float)
 
         p, q = (
             np.bincount(network.size_site, value[name], network.site_count)
