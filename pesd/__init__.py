@@ -12,6 +12,7 @@ from pesd.model.version import VERSION
 if TYPE_CHECKING:
     from pesd.io.cases import bundled_cases as bundled_cases
     from pesd.io.cases import load_case as load_case
+    from pesd.io.cases import paper_plan as paper_plan
     from pesd.io.cases import save_case as save_case
     from pesd.io.pandapower import from_pandapower as from_pandapower
     from pesd.io.pandapower import to_pandapower as to_pandapower
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
     from pesd.model.case import Case as Case
     from pesd.model.generator import generate_case as generate_case
     from pesd.model.plan import Plan as Plan
+    from pesd.model.plan import PlannedCircuit as PlannedCircuit
+    from pesd.model.plan import PlannedSubstation as PlannedSubstation
     from pesd.model.problems import InputError as InputError
-    from pesd.model.problems import SolverError as SolverError
     from pesd.model.result import Result as Result
     from pesd.model.settings import Progress as Progress
+    from pesd.model.validation import case_from_tables as case_from_tables
     from pesd.network.evaluation import evaluate as evaluate
     from pesd.relaxation.export import export_model as export_model
     from pesd.results import load_result as load_result
@@ -37,11 +40,13 @@ _HOMES = {
     "Case": "model.case",
     "InputError": "model.problems",
     "Plan": "model.plan",
+    "PlannedCircuit": "model.plan",
+    "PlannedSubstation": "model.plan",
     "Progress": "model.settings",
     "Result": "model.result",
-    "SolverError": "model.problems",
     "alpha_study": "studies.alpha",
     "bundled_cases": "io.cases",
+    "case_from_tables": "model.validation",
     "evaluate": "network.evaluation",
     "export_model": "relaxation.export",
     "from_pandapower": "io.pandapower",
@@ -49,6 +54,7 @@ _HOMES = {
     "load_case": "io.cases",
     "load_plan": "io.plans",
     "load_result": "results",
+    "paper_plan": "io.cases",
     "save_case": "io.cases",
     "save_result": "results",
     "solve": "solving",

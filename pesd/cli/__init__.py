@@ -8,7 +8,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from pesd.cli.options import printable
 from pesd.model.problems import InputError, SolverError
@@ -25,8 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"pesd {VERSION}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
-        if find_spec(f"pesd.cli.{command}"):
-            import_module(f"pesd.cli.{command}").add_parser(subparsers)
+        import_module(f"pesd.cli.{command}").add_parser(subparsers)
     args = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A console in a legacy code page cannot show every id.

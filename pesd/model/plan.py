@@ -8,12 +8,16 @@ from typing import Any
 
 @dataclass(frozen=True, slots=True)
 class PlannedCircuit:
+    """A closed circuit: the id of its route, and that of its conductor."""
+
     branch: str
     conductor: str
 
 
 @dataclass(frozen=True, slots=True)
 class PlannedSubstation:
+    """What is built at a site. `added_kva` names one of the site's options."""
+
     node: str
     added_kva: float
 

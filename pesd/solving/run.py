@@ -201,7 +201,7 @@ class Run:
     def _bound_note(self) -> str:
         if self._watch.history[-1].lower_bound is not None or self._standing.is_impossible:
             return ""
-        return self._schedule.no_bound or self._standing.exact_note or self._bounding.note
+        return self._standing.exact_note or self._schedule.no_bound or self._bounding.note
 
     def _stop_reason(self) -> str:
         if self._watch.interrupted:

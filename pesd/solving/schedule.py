@@ -23,7 +23,7 @@ class Schedule:
     """`search` is the settings with the defaults filled in.
 
     Once the search is over, the bound may go on until `tighten_until` seconds, or until
-    `first_bound_until` while there is none.
+    `first_bound_until` while there is none. `no_bound` says why none runs beside the search.
     """
 
     search: Settings
@@ -45,14 +45,13 @@ def make_schedule(network: Network, settings: Settings, bound: bool) -> Schedule
     patience = _BOUND_PATIENCE_SECONDS if settings.iterations is None else 1.0
     available = min(limit, max(search_seconds, patience))
     no_bound = ""
-    if settings.method != "exact":
-        if not bound:
-            no_bound = "No lower bound was asked for."
-        elif needed > available:
-            no_bound = (
-                "There is no lower bound: the case is too large for the time given. "
-                f"A time limit of about {_round_up(2 * needed):,} s would give one."
-            )
+    if not bound and settings.method != "exact":
+        no_bound = "No lower bound was asked for."
+    elif needed > available:
+        no_bound = (
+            "There is no lower bound: the case is too large for the time given. "
+            f"A time limit of about {_round_up(2 * needed):,} s would give one."
+        )
 
     # The bound takes a core of its own.
     cores = max(1, usable_cores() - (not no_bound))
