@@ -17,12 +17,16 @@ from tests.support.browser import CHROMIUM_FLAGS, Visit, find_chromium, serve
 
 _SWEEPS = {"energy_cost_per_kwh": (0.025, 0.5), "demand_scale": (0.5, 1.25)}
 _POINTS = 20
-# From the key press to the second frame after the new plan's figures have replaced the old.
+# Above the case's demand its plan breaks a limit, so a feasible total means a new plan.
+_KEYS = ("ArrowRight",) * 5 + ("ArrowLeft",) * 4
+# From the key press to the second frame after the table, which follows the map, shows that total.
 _TIME_A_MOVE = """() => {
-    const table = () => document.querySelector('.figures').innerText;
-    const before = table();
+    const text = query => [...document.querySelectorAll(query)].at(-1).innerText;
+    const total = () => text('.figures td'), before = total();
+    const isNew = () => total() !== before
+        && text('[data-testid=stMetricValue]').includes(total());
     window.moved = new Promise(done => document.addEventListener('keydown', event => {
-        const look = () => table() === before
+        const look = () => !isNew()
             ? requestAnimationFrame(look)
             : requestAnimationFrame(() => done(performance.now() - event.timeStamp));
         look();
@@ -48,23 +52,23 @@ def main() -> None:
 
 
 def _slider_moves() -> Iterator[tuple[float, float]]:
-    """Seconds to the new map, and to the solve's end, for each of a few steps down in demand."""
+    """Seconds to the new map, and to the solve's end, for each of a few steps in demand."""
     with tempfile.TemporaryDirectory() as folder, serve(folder) as server, sync_playwright() as p:
         browser = p.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
         page = Visit(browser, server.url).open("What-if?case=node54")
         page.get_by_text("Move a slider").wait_for()
         page.wait_for_timeout(5000)  # The other workers finish warming.
-        for _ in range(9):
-            yield _move(page)
+        for key in _KEYS:
+            yield _move(page, key)
         browser.close()
 
 
-def _move(page: Any) -> tuple[float, float]:
+def _move(page: Any, key: str) -> tuple[float, float]:
     slider = page.get_by_role("slider", name="Demand scale")
     slider.focus()
     page.evaluate(_TIME_A_MOVE)
     began = time.perf_counter()
-    slider.press("ArrowLeft")
+    slider.press(key)
     to_map = page.evaluate("window.moved") / 1000
     page.locator('[data-test-script-state="notRunning"]').wait_for()
     page.locator(".st-key-what-if-status").filter(has_not_text="Searching").wait_for()

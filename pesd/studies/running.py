@@ -21,7 +21,7 @@ from pesd.studies.trials import Trial, run_trial
 STOPPED = "The study was stopped before its end."
 ABANDONED = "The study was stopped because nobody was watching it."
 # Solves between points are shared among the intervals, and are fewer on a larger case.
-_SOLVES_TIMES_ROUTES = 3000
+_SOLVES_TIMES_ROUTES = 1500
 _LEAST_SOLVES_PER_INTERVAL = 3
 
 Trials = Mapping[tuple[int, int], Trial]
@@ -135,7 +135,8 @@ class RunningSweep:
 
     def _trace(self, changes: list[Change]) -> None:
         self._stage = "break-even points"
-        solves = _SOLVES_TIMES_ROUTES // (max(10, len(self._grid.case.branches)) * len(changes))
+        intervals = len(self._ledger.traces) + len(changes)
+        solves = _SOLVES_TIMES_ROUTES // (max(10, len(self._grid.case.branches)) * intervals)
         tasks = [
             self._trace_task(change, max(_LEAST_SOLVES_PER_INTERVAL, solves)) for change in changes
         ]

@@ -19,6 +19,7 @@ from pesd.ui.visitor import Visitor
 
 _KEY = "what-if"
 _GLANCE_SECONDS = 0.02
+_ITERATIONS = 2  # One from the current plan, and one from a construction with the slider's alpha.
 
 
 class QuickWhatIf:
@@ -107,7 +108,7 @@ class QuickWhatIf:
         try:
             self._job = shared_pool().submit(
                 solve_task, case, seed=self.settings.seed, alpha=alpha, start=start,
-                workers=1, bound=False, diagnose=False,
+                iterations=_ITERATIONS if start else None, workers=1, bound=False, diagnose=False,
             )  # fmt: skip
         except QueueFull as error:
             self.error = str(error)
