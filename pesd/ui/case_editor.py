@@ -49,6 +49,7 @@ def show_editor(visitor: Visitor) -> None:
         "Table", tables, required=True, format_func=str.capitalize, label_visibility="collapsed",
         wrap=True, **remembered("case-table", tables[0], tables),
     )  # fmt: skip
+    st.caption(TABLES[name].help)
     sheet = _sheet(visitor, name)
     columns = [column for column in TABLES[name].columns if column.name not in _ONLY_IN_FILES]
     currency = visitor.case.parameters.currency
@@ -59,12 +60,12 @@ def show_editor(visitor: Visitor) -> None:
         column_config={"_index": "Row"} | {c.name: _configure(c, currency) for c in columns},
         num_rows="dynamic",
         hide_index=False,
-        height=330,
+        height=306,
         row_height=30,
         placeholder="",
         alt=f"The {name} table",
     )
-    st.caption(f"{TABLES[name].help} Point at a heading for its unit and meaning.")
+    st.caption("Double-click a cell to change it. Point at a heading for its unit and meaning.")
 
 
 def show_case_actions(visitor: Visitor) -> None:

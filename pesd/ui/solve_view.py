@@ -118,7 +118,10 @@ def _show_outcome(visitor: Visitor, run: Run | None) -> None:
         st.error(plain(failure), icon=":material/error:")
     elif run is None:
         settings = describe_settings(visitor.settings)
-        st.info(f"Press **Solve** to plan this network. {settings}.", icon=":material/info:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(f"Press **Solve** to plan this network. {settings}.", icon=":material/info:")
+            if visitor.shown:
+                link("Results", "Last result, for other inputs")
     else:
         if run.note:
             st.warning(plain(run.note), icon=":material/warning:")

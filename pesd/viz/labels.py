@@ -43,7 +43,7 @@ def place_labels(
     A crowded network starts with those of its substations only, so that its shape can be seen.
     """
     sides = _clearest_sides(canvas)
-    air = 1 if len(nodes) <= _FEW_NODES else 8
+    air = 1 if len(nodes) <= _FEW_NODES else 13
     sites = [] if canvas.ids_in_boxes else list(canvas.case.sites)
     placed: dict[str, Label] = {}
     for zoom in zooms:

@@ -38,8 +38,10 @@ def cost_bars(result: Result) -> list[Bar]:
         return []
     costs, bars = result.cost.to_dict(), []
     for part in COST_PARTS:
-        share = f" ({percent(costs[part] / costs['total'])})" if costs[part] else ""
-        text = number(costs[part], 0) + share
+        text = number(costs[part], 0)
+        if costs[part]:
+            share = costs[part] / costs["total"]
+            text += f" ({percent(share, 1 if share > 0.001 else 2)})"
         bars.append(Bar(part.capitalize(), costs[part], text, COST_COLOURS[part]))
     return bars
 
@@ -86,7 +88,7 @@ def voltage_range(result: Result, whole_band: bool) -> tuple[float, float]:
 def uses_little_of_the_band(result: Result) -> bool:
     """Whether the profile would look flat on an axis that shows both limits."""
     (low, high), (lowest, highest) = (voltage_range(result, whole) for whole in (False, True))
-    return high - low < 0.2 * (highest - lowest)
+    return high - low < 0.12 * (highest - lowest)
 
 
 def voltage_limits(result: Result, low: float, high: float) -> list[tuple[float, str, bool]]:
