@@ -61,7 +61,7 @@ def test_break_evens_between_two_points_are_those_of_brute_force(seed):
 
 def test_demand_break_evens_end_where_no_plan_is_left():
     case = tiny_case(1, tight=True)
-    found = pesd.sweep(case, {"demand_scale": [0.8, 1, 8]}, **QUICK)
+    found = pesd.sweep(case, {"demand_scale": [0.3, 1, 8]}, **QUICK)
     plans = {rated.label: rated.plan for rated in found.plans}
     assert [point.feasible for point in found.points][::2] == [True, False]
     assert (found.break_evens[-1].above, found.break_evens[-1].cause) == (None, "limit")
