@@ -1,7 +1,9 @@
-// Tells the server who is visiting, in which theme, and how much room the page has.
+// Tells the server who is visiting, in which theme, and how much room the page has. It also
+// smooths the way from one page to the next.
 const STORAGE_KEY = "pesd-visitor";
 const WIDTH_STEP = 24;
 const HEIGHT_STEP = 120;
+const LEAST_MS_BETWEEN_RELOADS = 5000;
 const watchers = new WeakMap();
 
 function visitorToken(offered) {
@@ -27,8 +29,25 @@ function closeSidebarAfterLink(event) {
   }
 }
 
+// An error in Streamlit's own front end empties the page. The work is on the server, so a reload
+// loses nothing.
+function reloadIfEmptied() {
+  const root = document.getElementById("root");
+  if (!root || root.dataset.watched) return;
+  root.dataset.watched = "yes";
+  new MutationObserver(() => {
+    if (!root.hasChildNodes() && performance.now() > LEAST_MS_BETWEEN_RELOADS) location.reload();
+  }).observe(root, { childList: true });
+}
+
 export default function ({ data, parentElement, setTriggerValue }) {
   document.body.onclick = closeSidebarAfterLink;
+  reloadIfEmptied();
+  // Streamlit would open the next page as far down as the last one was scrolled.
+  if (document.body.dataset.page !== data.page) {
+    document.body.dataset.page = data.page;
+    document.querySelector('[data-testid="stMain"]')?.scrollTo(0, 0);
+  }
   const page = document.querySelector('[data-testid="stMainBlockContainer"]') ?? document.body;
   const report = () => {
     const { paddingLeft, paddingRight } = getComputedStyle(page);

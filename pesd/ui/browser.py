@@ -49,12 +49,12 @@ def token() -> str:
     return st.session_state.setdefault("browser-token", secrets.token_hex(16))
 
 
-def greet_browser() -> None:
+def greet_browser(page: str) -> None:
     """Listen to the browser. A new connection's first run ends here, and its answer reruns it."""
     if st.context.url is None:
         return  # No browser is attached, as in a test.
     known = st.session_state.get("browser-screen")
-    data = {"token": token(), "screen": known and asdict(known)}
+    data = {"page": page, "token": token(), "screen": known and asdict(known)}
     _component()(key="browser", data=data, on_report_change=_take_report)
     if known is None:
         st.stop()

@@ -42,7 +42,7 @@ def show_map(
     clicks = f"{key}-clicks"
 
     def take_click() -> None:
-        picked = network.picked(st.session_state[key]["selection"]["indices"])
+        picked = network.picked(st.session_state[key]["selection"]["objects"])
         if picked and on_click:
             st.session_state[clicks] = st.session_state.get(clicks, 0) + 1
             on_click(picked)

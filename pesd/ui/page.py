@@ -39,7 +39,7 @@ def start_page(
         st.logo(_asset("ui/wordmark.svg"), size="large", icon_image=_asset("ui/logo.svg"))
         for page in PAGES:
             link(page, width="stretch")
-    greet_browser()
+    greet_browser(name)
     note_arrival(name)
     visitor = current_visitor()
     heading = st.container(horizontal=True, vertical_alignment="center", key="heading")

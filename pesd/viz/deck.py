@@ -75,14 +75,14 @@ class NetworkMap:
             tooltip=tooltip,
         )
 
-    def picked(self, indices: Mapping[str, list[int]]) -> Picked | None:
-        """What a selection, as positions by layer id, points at."""
-        routes, points = self.drawing.routes, self.drawing.points
-        for layer, (index, *_) in indices.items():
-            if layer.startswith("route-") and index < len(routes):
-                return Picked("route", routes[index].branch)
-            if layer.startswith("node-") and index < len(points):
-                return Picked("node", points[index].node)
+    def picked(self, objects: Mapping[str, list[Row]]) -> Picked | None:
+        """What a selection, as rows by layer id, points at. It may be from an earlier drawing."""
+        case = self.drawing.case
+        for layer, (row, *_) in objects.items():
+            if layer.startswith("route-") and row["i"] < len(case.branches):
+                return Picked("route", case.branches[row["i"]].id)
+            if layer.startswith("node-") and row["i"] < len(case.nodes):
+                return Picked("node", case.nodes[row["i"]].id)
         return None
 
     def _at(self, place: XY) -> list[float]:
@@ -104,12 +104,19 @@ class NetworkMap:
         """Rows of the invisible layers that take hovers and clicks, wider than what is drawn."""
         route_tips = {r.branch: r.tooltip for r in self.drawing.routes if r.tooltip}
         node_tips = {p.node: p.tooltip for p in self.drawing.points if p.tooltip}
+        route_place = {branch.id: place for place, branch in enumerate(self.drawing.case.branches)}
+        node_place = {node.id: place for place, node in enumerate(self.drawing.case.nodes)}
         routes = [
-            {"p": self._path(r.branch), "t": _inert(route_tips.get(r.branch, r.branch))}
+            {
+                "i": route_place[r.branch],
+                "p": self._path(r.branch),
+                "t": _inert(route_tips.get(r.branch, r.branch)),
+            }
             for r in self.drawing.routes
         ]
         nodes = [
             {
+                "i": node_place[p.node],
                 "p": self._place(p.node),
                 "r": 15 if p.marker.shape == "box" else max(5, round(self.canvas.radius_px(p) + 2)),
                 "t": _inert(node_tips.get(p.node, p.node)),

@@ -130,9 +130,11 @@ def test_only_a_basemap_that_was_asked_for_names_an_outside_host(planned):
 
 def test_a_click_is_traced_to_its_route_or_node(planned):
     network = NetworkMap(plan_drawing(planned), LIGHT, 640, 440)
-    assert network.picked({"node-3": [0]}) == Picked("node", planned.case.nodes[0].id)
-    assert network.picked({"route-0": [5]}) == Picked("route", network.drawing.routes[5].branch)
-    assert network.picked({}) is network.picked({"route-0": [999]}) is None
+    layers = {layer["id"]: layer["data"] for layer in spec_of(network.drawing)["layers"]}
+    assert network.picked({"node-3": layers["node-0"][2:]}) == Picked("node", "3")
+    row = next(row for row in layers["route-0"] if row["t"].startswith("Circuit 33-8"))
+    assert network.picked({"route-0": [row]}) == Picked("route", "33-8")
+    assert network.picked({}) is network.picked({"route-0": [{"i": 999}]}) is None
 
 
 def contrast(one, other):
