@@ -8,7 +8,8 @@ import pytest
 
 import pesd
 from pesd.io.cases import paper_plan
-from pesd.model.case import Branch, Node
+from pesd.model.case import Branch, Node, Substation
+from tests.support.oddities import feeder, varied_case
 from tests.support.tiny import brute_force, tiny_case
 
 QUICK = {"bound": False, "diagnose": False}
@@ -23,6 +24,38 @@ def test_tiny_cases_reach_the_brute_force_optimum(generation, tight):
         assert result.feasible == (best is not None), seed
         if best:
             assert result.cost.total == pytest.approx(best[0], rel=1e-8), seed
+
+
+def test_cases_with_rare_features_reach_it_too():
+    for seed in range(1, 40):
+        case = varied_case(seed)
+        best, result = brute_force(case), pesd.solve(case, iterations=2, **QUICK)
+        assert result.feasible == (best is not None), seed
+        if best:
+            assert result.cost.total == pytest.approx(best[0], rel=1e-8), seed
+
+
+@pytest.mark.parametrize("p_kw", [0, 500])
+def test_a_site_gives_way_to_a_cheaper_one_that_is_tied_to_it(p_kw):
+    case = feeder(
+        Branch("A-B", "A", "B", 1.0, existing="thin", switchable=False),
+        nodes=[Node("A", p_kw), Node("B")],
+        substations=[Substation("A", 0, 5000, 90_000), Substation("B", 0, 2000, 30_000)],
+    )
+    plan = pesd.solve(case, alpha=0, iterations=1, **QUICK).plan
+    assert plan.substations == (pesd.PlannedSubstation("B", 2000),)
+
+
+def test_lower_losses_spare_a_substation_its_expansion():
+    case = feeder(
+        *(Branch(f"A-{end}", "A", end, 1.0, existing="thin") for end in "BC"),
+        nodes=[Node("A"), Node("B", 1000), Node("C", 500)],
+        substations=[Substation("A", 1506, 1000, 500_000)],
+        energy_cost_per_kwh=0.01,
+    )
+    result = pesd.solve(case, iterations=1, **QUICK)
+    assert result.plan == brute_force(case)[1]
+    assert (result.cost.substations, set(result.circuits.action)) == (0, {"kept", "reconductored"})
 
 
 def renamed_and_shuffled(case, rng):

@@ -2,32 +2,43 @@
 
 from __future__ import annotations
 
+import math
+
 from pesd.network.arrays import NONE, Ints
 from pesd.search.core.compiler import entry, inner
-from pesd.search.core.descent import accept_move, descend, enqueue_tree
+from pesd.search.core.descent import accept_move, descend, enqueue_tree, improve_conductor
 from pesd.search.core.journal import keep_round, rise, score, undo_trial
 from pesd.search.core.moves import exchange
+from pesd.search.core.pricing import LEAST_BREACH
 from pesd.search.core.rounds import harden, remember_best
 from pesd.search.core.settle import settle_site
 from pesd.search.core.state import OUTSIDE, ROOT, State
 
 _MAX_TIES = 12
+_SLIGHT_OVERLOAD = 0.005
 
 
 @inner
 def _open_site(state: State, node: int) -> None:
-    """Cut the nearest circuit above the site that may be opened."""
+    """Cut the nearest circuit above the site that may be opened, or replace a closing site."""
     cut = node
     while state.tree[cut].via >= 0 and state.branches[state.tree[cut].via].fixed:
         cut = state.tree[cut].parent
-    if state.tree[cut].via >= 0:
+    above = state.sites[state.nodes[state.tree[cut].root].site]
+    if state.tree[cut].via >= 0 or above.held_size == above.first_size:
         exchange(state, ROOT, node, NONE, cut)
 
 
 @inner
 def _close_site(state: State, root: int) -> None:
-    """Hand what a drained substation still serves to a neighbour, through the best tie."""
+    """Hand what a drained substation still serves to a neighbour, through the best tie.
+
+    With no tie it stays live, at a real size.
+    """
     totals, tree = state.totals[0], state.tree
+    state.sites[state.nodes[root].site].held_size = NONE
+    settle_site(state, root)
+    accept_move(state)
     best_near, best_link, least, tried = NONE, NONE, 0.0, 0
     for near in range(len(tree)):
         if tree[near].root != root or tree[near].via == OUTSIDE or tried >= _MAX_TIES:
@@ -48,6 +59,19 @@ def _close_site(state: State, root: int) -> None:
         accept_move(state)
 
 
+@inner
+def _cut_losses(state: State, root: int) -> None:
+    """Better conductors can cure a slight overload. The second pass drops the needless ones."""
+    place = state.tree[root]
+    breach = place.violation - LEAST_BREACH * state.totals[0].typical_load
+    if place.via != ROOT or not 0 < breach < _SLIGHT_OVERLOAD * math.hypot(place.p, place.q):
+        return
+    for _ in range(2):
+        for node in range(len(state.tree)):
+            if state.tree[node].root == root:
+                improve_conductor(state, node)
+
+
 @entry
 def change_sites(state: State, sites: Ints, sizes: Ints) -> None:
     """Hold each site at a size while the circuits adapt. The draining size closes it.
@@ -57,8 +81,9 @@ def change_sites(state: State, sites: Ints, sizes: Ints) -> None:
     totals = state.totals[0]
     totals.weight = totals.soft_weight
     for index in range(len(sites)):
+        state.sites[sites[index]].held_size = sizes[index]
+    for index in range(len(sites)):
         site = state.sites[sites[index]]
-        site.held_size = sizes[index]
         if state.tree[site.node].via != ROOT and sizes[index] > site.first_size:
             _open_site(state, site.node)
         if state.tree[site.node].via == ROOT:
@@ -72,6 +97,8 @@ def change_sites(state: State, sites: Ints, sizes: Ints) -> None:
             _close_site(state, site.node)
     descend(state, 0.0)
     harden(state)
+    for index in range(len(sites)):
+        _cut_losses(state, state.sites[sites[index]].node)
     for index in range(totals.round_size):
         state.region[index] = state.journal_nodes[index]
     totals.region_size = totals.round_size

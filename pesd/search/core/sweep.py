@@ -16,7 +16,7 @@ _CHOOSING_SWEEPS = 2
 
 
 class Feeder(NamedTuple):
-    """The first `count` rows of the sweep, with the source voltage and the prices of losses."""
+    """The first `rows` rows of the sweep, with the source voltage and the prices of losses."""
 
     rows: int
     source_v: float
@@ -27,6 +27,17 @@ class Feeder(NamedTuple):
 @inner
 def use_option(row: Record, options: Records, index: int) -> None:
     row.option, row.r, row.x = index, options[index].r, options[index].x
+
+
+@inner
+def _use_cheapest(row: Record, options: Records, feeder: Feeder) -> bool:
+    """Whether that changes the row's conductor."""
+    previous = row.option
+    row.cheapest = cheapest_option(
+        options, row.first_option, row.end_option, row.ell, feeder.price_p, feeder.price_q
+    )
+    use_option(row, options, row.cheapest)
+    return bool(row.cheapest != previous)
 
 
 @inner
@@ -44,16 +55,7 @@ def solve_feeder(sweep: Records, options: Records, totals: Record, feeder: Feede
             if row.end_option - row.first_option > 1 and (
                 (done < _CHOOSING_SWEEPS and not row.held) or row.ell > options[row.option].max_ell
             ):
-                row.cheapest = cheapest_option(
-                    options,
-                    row.first_option,
-                    row.end_option,
-                    row.ell,
-                    feeder.price_p,
-                    feeder.price_q,
-                )
-                changed |= row.cheapest != row.option
-                use_option(row, options, row.cheapest)
+                changed |= _use_cheapest(row, options, feeder)
             if index:
                 sweep[row.above].p += row.p + row.r * row.ell
                 sweep[row.above].q += row.q + row.x * row.ell
@@ -83,10 +85,7 @@ def approximate_feeder(sweep: Records, options: Records, feeder: Feeder) -> None
     for index in range(feeder.rows - 1, -1, -1):
         row = sweep[index]
         row.ell = (row.p * row.p + row.q * row.q) / feeder.source_v
-        row.cheapest = cheapest_option(
-            options, row.first_option, row.end_option, row.ell, feeder.price_p, feeder.price_q
-        )
-        use_option(row, options, row.cheapest)
+        _use_cheapest(row, options, feeder)
         if row.above != NONE:
             sweep[row.above].p += row.p
             sweep[row.above].q += row.q
