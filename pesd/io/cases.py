@@ -6,6 +6,7 @@ import gc
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -48,7 +49,8 @@ def load_case(source: StrPath, /, **parameters: object) -> Case:
     name = os.fspath(source)
     if os.path.lexists(name):
         with _collector_paused():
-            return build_case(draft_from_path(Path(name)), parameters)
+            case = build_case(draft_from_path(Path(name)), parameters)
+        return replace(case, file_name=Path(name).resolve().stem)
     if name in bundled_cases():
         return build_case(draft_from_path(DATA_FOLDER / name), parameters)
     message = f"There is no file, folder or bundled case called '{name}'."

@@ -87,7 +87,10 @@ class Substation:
 
 @dataclass(frozen=True)
 class Case:
-    """A planning problem. `notices` say what a reader assumed or ignored."""
+    """A planning problem. `notices` say what a reader assumed or ignored.
+
+    `file_name` stands in for a name that the parameters do not give.
+    """
 
     nodes: tuple[Node, ...]
     branches: tuple[Branch, ...]
@@ -95,6 +98,7 @@ class Case:
     substations: tuple[Substation, ...]
     parameters: Parameters
     notices: tuple[Problem, ...] = field(default=(), compare=False)
+    file_name: str = field(default="", compare=False)
 
     def with_parameters(self, /, **values: Any) -> Case:
         """A copy with other parameter values. Raises InputError for a bad name or value."""
@@ -102,7 +106,7 @@ class Case:
 
     @property
     def name(self) -> str:
-        return self.parameters.name or "unnamed case"
+        return self.parameters.name or self.file_name or "unnamed case"
 
     @cached_property
     def node_by_id(self) -> dict[str, Node]:

@@ -89,37 +89,45 @@ def _circuit_flows(
 ) -> Iterator[CircuitFlow]:
     lost = flow.impedance * np.abs(flow.current) ** 2 * network.base_kva
     sent = flow.voltage * np.conj(flow.current) * network.base_kva + lost
-    base_current_a = network.base_current_a
-    amps = np.abs(flow.current) * base_current_a
     via = forest.via[forest.order]
-    for position in np.argsort(via).tolist():
-        state = nodes[int(forest.order[position])]
-        if state.parent is None or state.feeder is None:
-            continue
-        branch, option = network.case.branches[via[position]], choice.option[via[position]]
+    rows = np.argsort(via)[np.count_nonzero(via == NONE) :]
+    options = choice.option[via[rows]]
+    columns = (
+        forest.order[rows],
+        via[rows],
+        options,
+        network.option_cost[options],
+        sent[rows],
+        lost[rows].real,
+        np.abs(flow.current[rows]) * network.base_current_a,
+        # Rounding gives back the rating as it was typed.
+        np.round(network.option_max_current[options] * network.base_current_a, 9).clip(1e-9),
+    )
+    for node, index, option, cost, power, loss_kw, amps, limit in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        state, branch = nodes[node], network.case.branches[index]
         conductor = network.conductor_id(option)
         action: Literal["built", "kept", "reconductored"] = "built"
         if branch.existing_conductor is not None:
             action = "kept" if conductor == branch.existing_conductor else "reconductored"
-        # Twelve digits give back the rating as it was typed.
-        limit = float(f"{network.option_max_current[option] * base_current_a:.12g}")
         rated = math.isfinite(limit)
         yield CircuitFlow(
             branch=branch.id,
-            from_node=state.parent,
+            from_node=state.parent or "",
             to_node=state.node,
             action=action,
             conductor=conductor,
             length_km=branch.length_km,
-            cost=float(network.option_cost[option]),
-            p_kw=float(sent[position].real),
-            q_kvar=float(sent[position].imag),
-            current_a=float(amps[position]),
+            cost=cost,
+            p_kw=power.real,
+            q_kvar=power.imag,
+            current_a=amps,
             max_current_a=limit if rated else None,
-            loading=float(amps[position]) / limit if rated else None,
-            loss_kw=float(lost[position].real),
+            loading=amps / limit if rated else None,
+            loss_kw=loss_kw,
             substation=state.substation,
-            feeder=state.feeder,
+            feeder=state.feeder or "",
         )
 
 

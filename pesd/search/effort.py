@@ -19,8 +19,8 @@ def work_per_start(network: Network) -> int:
 
 def default_iterations(network: Network) -> int:
     """About a second's work on a small case, and two starts on a large one."""
-    wanted = 2e7 + 3e5 * network.branch_count
-    return int(min(max(wanted / work_per_start(network), 2), 8))
+    wanted = 1e7 + 1.5e5 * network.branch_count
+    return int(min(max(wanted / work_per_start(network), 2), 6))
 
 
 def expected_seconds(network: Network, iterations: int) -> float:

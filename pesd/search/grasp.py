@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -34,7 +35,8 @@ class Grasp:
     """Start i depends only on the seed and on i, so the threads do not change the result.
 
     Without `settings.iterations`, starts go on until the `deadline` on the monotonic clock.
-    `relaxed` waits for the relaxation, and gives None if there is none.
+    `relaxed` waits for the relaxation, and gives None if there is none. `length` scales the
+    work of each start.
     """
 
     def __init__(
@@ -46,12 +48,16 @@ class Grasp:
         start: Choice | None = None,
         deadline: float = math.inf,
         relaxed: Callable[[], Relaxed | None] | None = None,
+        length: float = 1.0,
     ) -> None:
         self._network, self._settings, self._incumbent = network, settings, incumbent
         self._start, self._deadline, self._relaxed = start, deadline, relaxed
+        self._work_per_start = int(length * effort.work_per_start(network)) + 1
+        self._checking = threading.Lock()
         self._halt = np.zeros(1, np.int8)
         self._numbers = itertools.count()
         self._done: dict[int, float] = {}
+        self._ranks: dict[int, tuple[float, float]] = {}
 
     def stop(self) -> None:
         """Any thread may call this. Compiled code sees it within a move."""
@@ -105,10 +111,15 @@ class Grasp:
         def offer_best() -> None:
             nonlocal offered
             violation, cost = search.best_rank
-            worse = incumbent.cost < (math.inf if violation else cost * (1 - 1e-7))
-            if search.best_rank < offered and not worse:
-                offered = search.best_rank
-                incumbent.offer(search.best)
+            self._ranks[number] = search.best_rank
+            if self._halt[0] and min(self._ranks.copy().values()) < search.best_rank:
+                return  # Time is short, and another start has a better plan to offer.
+            # One at a time, so that a plan which has just been beaten is spared its AC check.
+            with self._checking:
+                beaten = incumbent.cost < (math.inf if violation else cost * (1 - 1e-7))
+                if search.best_rank < offered and not beaten:
+                    offered = search.best_rank
+                    incumbent.offer(search.best)
 
         def progress(work: int) -> float:
             nonlocal next_check
@@ -125,7 +136,7 @@ class Grasp:
 
     def _schedule(self, number: int) -> tuple[int, Callable[[int], float]]:
         """A start's work, and how much of it is done. Against a deadline, starts grow longer."""
-        budget = effort.work_per_start(self._network)
+        budget = self._work_per_start
         if self._settings.iterations:
             return budget, lambda work: work / budget
         budget = int(budget * 1.3 ** min(number, 100))

@@ -15,7 +15,7 @@ Move = tuple[tuple[int, int], ...]
 DOWN, UP = -1, 1
 # Close or shrink one site; open or enlarge one; swap; two for one; one for two.
 _NEIGHBOURHOODS = ((DOWN,), (UP,), (DOWN, UP), (UP, DOWN), (DOWN, UP, DOWN), (DOWN, UP, UP))
-_DRAWS = 40
+_DRAWS = 80
 
 
 class SubstationMoves:
@@ -30,9 +30,11 @@ class SubstationMoves:
         self._spare = sum(self._largest) - math.hypot(network.p.sum(), network.q.sum())
         self._existing = network.site_existing.tolist()
         self._tabu: set[tuple[tuple[int, int, int], ...]] = set()
+        self._exhausted_at: list[int] = []
 
     def forget(self) -> None:
         self._tabu.clear()
+        self._exhausted_at = []
 
     def draw(self) -> Move | None:
         """None when every move drawn was tabu or short of capacity."""
@@ -40,6 +42,8 @@ class SubstationMoves:
         reached = np.flatnonzero(roots["via"] != OUTSIDE)
         live = (roots["via"] == ROOT) & ((roots["needed"] > 0) | self._network.site_existing)
         present = np.where(live, roots["option"], self._first).tolist()
+        if present == self._exhausted_at:
+            return None
         troubled = self._troubled_sites()
         for _ in range(_DRAWS if len(reached) else 0):
             urgent = len(troubled) > 0 and self._rng.random() < 0.5
@@ -50,6 +54,7 @@ class SubstationMoves:
             if move and key not in self._tabu and self._has_capacity(move):
                 self._tabu.add(key)
                 return move
+        self._exhausted_at = present
         return None
 
     def _pick(self, choices: int | np.ndarray) -> int:

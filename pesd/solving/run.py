@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
 COMPILING = "compiling the search (first run only, about half a minute)"
 _TIGHTENING = "tightening the bound"
+_CAUSES = "looking for the cause and for remedies"
+_REMEDIES = "proved impossible; looking for remedies"
 
 # Building the model holds the interpreter, so the first start gets this long to itself.
 _HEAD_START_SECONDS = 0.15
@@ -41,6 +43,8 @@ _SEARCH_SHARE = 0.8
 _HOPELESS_SECONDS = 0.2
 # With no feasible plan, the relaxation gets this long to prove that there is none.
 _PROOF_SECONDS = 5.0
+# The search ends early by the time that the last AC checks will take.
+_CHECK_SECONDS_PER_NODE = 3e-5
 
 
 class Run:
@@ -56,6 +60,8 @@ class Run:
     ) -> None:
         started, limit = time.monotonic(), settings.time_limit or math.inf
         self._settings, self._wants_diagnosis = settings, diagnose
+        checking = _CHECK_SECONDS_PER_NODE * len(case.nodes)
+        limit -= min(checking, limit / 2)
         self._give_up_seconds = limit * (_SEARCH_SHARE if diagnose else 1)
         self._network = build_network(case)
         self._schedule = make_schedule(self._network, settings, bound)
@@ -185,7 +191,7 @@ class Run:
         def should_stop() -> bool:
             return bool(self._watch.interrupted) or not self._wants_diagnosis
 
-        self._incumbent.stage = "looking for the cause and for remedies"
+        self._incumbent.stage = _REMEDIES if self._standing.is_impossible else _CAUSES
         task = Task(
             lambda: diagnose(
                 best,

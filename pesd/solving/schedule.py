@@ -47,7 +47,7 @@ def make_schedule(network: Network, settings: Settings, bound: bool) -> Schedule
     no_bound = ""
     if not bound and settings.method != "exact":
         no_bound = "No lower bound was asked for."
-    elif needed > available:
+    elif 1.5 * needed > available:
         no_bound = (
             "There is no lower bound: the case is too large for the time given. "
             f"A time limit of about {_round_up(2 * needed):,} s would give one."

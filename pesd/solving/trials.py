@@ -15,16 +15,17 @@ from pesd.search.grasp import Grasp
 from pesd.search.incumbent import Incumbent
 from pesd.solving.task import Task
 
+_LENGTH = 0.15
 _MOST_SECONDS = 0.4
 _POLL_SECONDS = 0.005
 
 
 def trial_search(case: Case, start: Plan | None, should_stop: ShouldStop) -> Result:
-    """One start, cut short on a large case."""
+    """One short start, cut shorter still on a large case."""
     network = build_network(case)
     incumbent = Incumbent(network)
     choice = None if start is None else nearest_choice(network, start)
-    grasp = Grasp(network, Settings(iterations=1), incumbent, start=choice)
+    grasp = Grasp(network, Settings(iterations=1), incumbent, start=choice, length=_LENGTH)
     task = Task(grasp.run)
     deadline = time.monotonic() + _MOST_SECONDS
     while not (task.done or should_stop() or time.monotonic() > deadline):
