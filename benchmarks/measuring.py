@@ -16,11 +16,11 @@ def isolated(
 ) -> list[tuple[Value, float]]:
     """Each call's value, and its process's peak memory in MB."""
     with ProcessPoolExecutor(at_once, max_tasks_per_child=1) as processes:
-        running = [processes.submit(_with_peak, *call) for call in calls]
+        running = [processes.submit(_with_peak, function, given) for function, given in calls]
         return [call.result() for call in running]
 
 
-def _with_peak(function: Callable[..., Value], arguments: tuple[Any, ...]) -> tuple[Value, float]:
+def _with_peak(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, float]:
     value = function(*arguments)
     unit = 1 if sys.platform == "darwin" else 1024
     return value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6

@@ -91,7 +91,8 @@ class Parameters:
 
     def with_values(self, /, **values: Any) -> Parameters:
         """A copy with other values, given as numbers or text. Raises InputError."""
-        parsed, problems = {}, []
+        parsed = {}
+        problems: list[Problem] = []
         for name, given in values.items():
             try:
                 parsed[name] = parse_parameter(name, given)

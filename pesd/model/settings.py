@@ -48,9 +48,10 @@ class Settings:
             ("workers", Integral, 1, MAX_WORKERS, f"Give a whole number from 1 to {MAX_WORKERS}."),
         ):
             value = getattr(self, name)
+            is_number = isinstance(value, kind)
             if value is None and name not in ("seed", "alpha"):
                 continue
-            if isinstance(value, kind) and least <= value <= most:
+            if is_number and least <= value <= most:
                 # NumPy scalars would not survive saving as JSON.
                 object.__setattr__(self, name, (int if kind is Integral else float)(value))
             else:

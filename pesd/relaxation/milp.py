@@ -77,7 +77,7 @@ def _loaded(program: Program, heuristics: bool) -> highspy.Highs:
     whole = np.zeros(len(program.cost), np.int32)
     whole[program.switch] = whole[program.columns["closed"]] = whole[program.columns["live"]] = 1
     matrix = program.matrix
-    highs.passModel(
+    highs.passModel(  # type: ignore[call-overload, unused-ignore]
         *matrix.shape[::-1], matrix.nnz,
         int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
         program.cost, program.lower, program.upper,

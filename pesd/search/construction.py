@@ -46,7 +46,7 @@ def greedy_indices(network: Network, halt: np.ndarray) -> Indices:
 def relaxed_indices(network: Network, relaxed: Relaxed) -> Indices:
     """The paper's indices: the power that each site supplies and that each route carries."""
     route = np.bincount(network.option_branch, relaxed.option_p, network.branch_count)
-    return Indices(relaxed.site_supply, route, np.zeros(network.branch_count))
+    return Indices(relaxed.site_supply, route.astype(float), np.zeros(network.branch_count))
 
 
 def construct(

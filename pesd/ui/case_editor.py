@@ -108,9 +108,12 @@ def show_findings(visitor: Visitor) -> None:
 
 
 def _sheet(visitor: Visitor, table: str) -> _Sheet:
-    sheet = st.session_state.get("case-sheet")
-    is_current = sheet and (sheet.table, sheet.revision) == (table, visitor.revision)
-    if not (is_current and sheet.key in st.session_state):
+    sheet: _Sheet | None = st.session_state.get("case-sheet")
+    if (
+        sheet is None
+        or (sheet.table, sheet.revision) != (table, visitor.revision)
+        or sheet.key not in st.session_state
+    ):
         serial = st.session_state["case-sheets"] = st.session_state.get("case-sheets", 0) + 1
         rows = table_rows(visitor.edition, table)
         sheet = _Sheet(table, rows, visitor.revision, f"case-editor-{serial}")

@@ -121,8 +121,10 @@ def show_downloads(run: Run) -> None:
 
 def _picked(result: Result) -> Picked | None:
     picked, case = current_visitor().data.get(_PICKED), result.case
-    known = picked and (case.branch_by_id if picked.kind == "route" else case.node_by_id)
-    return picked if picked and picked.id in known else None
+    if picked is None:
+        return None
+    known = case.branch_by_id if picked.kind == "route" else case.node_by_id
+    return picked if picked.id in known else None
 
 
 def _select(picked: Picked | None) -> None:

@@ -18,18 +18,18 @@ _DASHES = {"solid": [1, 0], "dashed": [7, 4]}
 _LETTER_PX = 7
 
 
-def cost_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixin:
+def cost_chart(result: Result, palette: Palette, width: int) -> alt.LayerChart:
     return themed(_bars(series.cost_bars(result), palette, width), palette)
 
 
-def substation_chart(result: Result, palette: Palette, width: int) -> alt.TopLevelMixin:
+def substation_chart(result: Result, palette: Palette, width: int) -> alt.LayerChart:
     """Each bar lies on a track, whose end mark stands for the full capacity."""
     return themed(_bars(series.substation_bars(result), palette, width, track=100), palette)
 
 
 def voltage_chart(
     result: Result, palette: Palette, whole_band: bool, narrow: bool = False
-) -> alt.TopLevelMixin:
+) -> alt.LayerChart:
     segments, distance_title = series.voltage_profile(result)
     low, high = series.voltage_range(result, whole_band)
     strokes = feeder_strokes(result)
@@ -95,7 +95,7 @@ def convergence_spec(palette: Palette) -> dict[str, Any]:
     return {key: value for key, value in spec.items() if key != "data"}
 
 
-def _bars(bars: list[series.Bar], palette: Palette, width: int, track: float = 0) -> alt.LayerChart:
+def _bars(bars: list[series.Bar], palette: Palette, width: int, track: float = 0) -> Any:
     """Labelled bars, on a scale that leaves room for the longest text at this width."""
     rows = pd.DataFrame(
         asdict(bar) | {"colour": palette[bar.colour], "end": max(bar.value, track)} for bar in bars
@@ -122,7 +122,7 @@ def _bars(bars: list[series.Bar], palette: Palette, width: int, track: float = 0
     return alt.layer(*layers).properties(height=_BAR_STEP_PX * len(bars) + 10)
 
 
-def themed(chart: Any, palette: Palette) -> alt.TopLevelMixin:
+def themed(chart: Any, palette: Palette) -> alt.LayerChart:
     ink = palette["ink"]
     words = {"labelColor": ink, "titleColor": ink, "labelFontSize": 13, "titleFontSize": 13}
     return chart.configure(

@@ -56,7 +56,8 @@ def place_labels(
         for node in canvas.case.sites if crowded else canvas.places:
             is_box = canvas.ids_in_boxes and node in canvas.case.sites
             half = (_half_width(node, 13) + 5, 11) if is_box else (3, 3)
-            taken.add((*_zoomed(canvas.places[node], zoom), *half))
+            x, y = _zoomed(canvas.places[node], zoom)
+            taken.add((x, y, half[0], half[1]))
         for label in placed.values():
             taken.add(_box(canvas, label, size, zoom, air))
         for node in waiting:
