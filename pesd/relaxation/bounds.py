@@ -18,14 +18,13 @@ from pesd.relaxation.branching import Branching, Kind
 from pesd.relaxation.conic import Relaxation, Stopped
 from pesd.relaxation.cuts import CUTS
 from pesd.relaxation.interior import Solution, solve_conic
+from pesd.relaxation.notes import FAILED, TOO_LATE
 from pesd.relaxation.pricing import reduced_costs
 from pesd.relaxation.program import Program
 from pesd.relaxation.subproblem import Subproblem
 from pesd.relaxation.triangle import TriangleCuts
 
 TIGHTENINGS = ("flow bounds", *CUTS, "triangle cuts", "fixing", "branching on circuits")
-TOO_LATE = "There is no lower bound: the solve ended before the relaxation did."
-FAILED = "There is no lower bound: the conic solver did not converge on this case."
 CLOSE_ENOUGH = 1 - 0.9 * OPTIMAL_GAP
 """A bound at this share of a plan's cost proves it optimal, with room for rounding."""
 

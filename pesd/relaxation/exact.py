@@ -13,7 +13,7 @@ from typing import NamedTuple
 from pesd.jobs.pool import Pool
 from pesd.model.settings import ShouldStop
 from pesd.network.arrays import Choice, Network
-from pesd.relaxation.bounds import TOO_LATE
+from pesd.relaxation.notes import TOO_LATE
 from pesd.relaxation.refinement import Standing, refine
 
 _POLL_SECONDS = 0.02

@@ -7,13 +7,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from pesd.network.arrays import Choice, Network
+from pesd.relaxation.notes import TOO_LATE
 from pesd.solving.task import Task
 
 if TYPE_CHECKING:
     from pesd.relaxation.bounds import Bounder
     from pesd.relaxation.conic import Relaxation, Relaxed
-
-TOO_LATE = "There is no lower bound: the solve ended before the relaxation did."
 
 
 class Bounding:

@@ -6,13 +6,16 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pesd.solving.warming import load_search
 from tests.support.browser import CHROMIUM_FLAGS, Visit, find_chromium, serve
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if Path(__file__).parent in item.path.parents:
             item.add_marker(pytest.mark.browser)
+            item.add_marker(pytest.mark.xdist_group("browser"))
 
 
 @pytest.fixture(scope="session")
@@ -29,6 +32,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
+    load_search()  # Compiling must not use up a page's patience.
     with serve(tmp_path_factory.mktemp("server"), PESD_WORKERS="2") as server:
         yield server
 
