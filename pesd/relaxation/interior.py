@@ -127,8 +127,7 @@ class _Problem:
         ]
         no_squares = sparse.csc_array((len(self.cost), len(self.cost)))
         solver = clarabel.DefaultSolver(no_squares, self.cost, self.a, self.b, cones, settings)
-        solver.set_termination_callback(lambda _: bool(should_stop()))
-        return solver.solve()
+        return _solve_until(solver, should_stop)
 
     def _into_dual_cone(self, duals: Floats) -> Floats:
         signed = duals[self.equalities : self.linear]
@@ -143,3 +142,21 @@ class _Problem:
         worst = np.minimum(residual * self.lower[self.free], residual * self.upper[self.free])
         terms = np.append(-self.b * duals, worst)
         return float(terms.sum() - _ROUNDING * np.abs(terms).sum())
+
+
+def _solve_until(solver: Any, should_stop: ShouldStop) -> Any:
+    """Clarabel swallows an error in its callback and goes on, so it is carried out by hand."""
+    errors: list[BaseException] = []
+
+    def ends(_info: Any) -> bool:
+        try:
+            return bool(should_stop())
+        except BaseException as error:
+            errors.append(error)
+            return True
+
+    solver.set_termination_callback(ends)
+    answer = solver.solve()
+    if errors:
+        raise errors[0]
+    return answer

@@ -62,8 +62,9 @@ def test_an_error_in_one_thread_ends_them_all():
     calls = iter(range(10**9))
 
     def broken():
-        if next(calls) == 400:
+        if (call := next(calls)) == 400:
             raise RuntimeError("broken rule")
+        assert call < 1_000, "The other thread went on."
         return False
 
     with pytest.raises(RuntimeError, match="broken rule"):

@@ -117,6 +117,18 @@ def test_stopping(relaxation):
         Relaxation(relaxation.network, lambda: True)
 
 
+def test_an_error_in_the_stop_rule_leaves_the_solver(relaxation):
+    calls = iter(range(1_000))
+
+    def broken():
+        if next(calls) == 3:
+            raise RuntimeError("broken rule")
+        return False
+
+    with pytest.raises(RuntimeError, match="broken rule"):
+        relaxation.solve(should_stop=broken)
+
+
 def test_threads_share_a_relaxation(relaxation):
     def bound(size):
         return relaxation.solve(sizes={size % 4: True}).bound
