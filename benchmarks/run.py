@@ -67,7 +67,7 @@ def _row(name: str, runs: str, attempts: list[Attempt], target: float) -> list[o
         name,
         runs,
         f"{sum(cost <= target + ROUNDING < math.inf for cost in costs)}/{len(costs)}",
-        f"{min(costs):,.1f}",
+        "no plan" if math.isinf(min(costs)) else f"{min(costs):,.1f}",
         percent_over(statistics.median(costs), target),
         percent_over(max(costs), target),
         seconds_text(median_seconds_to(attempts, target + ROUNDING)),

@@ -63,7 +63,8 @@ def read_case(files: Mapping[str, bytes], /, **parameters: object) -> Case:
         check_size(name, len(data))
     readers = {name: partial(bytes, data) for name, data in files.items()}
     with _collector_paused():
-        return build_case(draft_from_files(readers, "the upload"), parameters)
+        case = build_case(draft_from_files(readers, "the upload"), parameters)
+    return replace(case, file_name=Path(*files).stem) if len(files) == 1 else case
 
 
 def save_case(case: Case, path: StrPath) -> None:

@@ -116,3 +116,8 @@ def test_a_bad_destination_is_refused(tmp_path, name):
     with pytest.raises(pesd.InputError):
         pesd.save_case(SMALL, tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_upload_with_no_name_takes_that_of_its_file():
+    nameless = pesd.load_case("village").with_parameters(name="")
+    assert read_case({"north feeder.json": case_bytes(nameless, "json")}).name == "north feeder"
