@@ -56,6 +56,9 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(Problem(f"--out would overwrite {args.case}.", "Choose another name."))
     with progress_display() as show:
         result = solve(case, **chosen, on_progress=show)
+    if result.stop_reason == "stopped" and result.status == "violated" and not result.plan.circuits:
+        # Stopped while compiling: an empty plan is no answer, and must not replace a saved one.
+        raise KeyboardInterrupt
     print_result(result, args.json)
     if args.out is not None:
         save_result(result, args.out)

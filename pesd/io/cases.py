@@ -64,7 +64,7 @@ def read_case(files: Mapping[str, bytes], /, **parameters: object) -> Case:
     readers = {name: partial(bytes, data) for name, data in files.items()}
     with _collector_paused():
         case = build_case(draft_from_files(readers, "the upload"), parameters)
-    return replace(case, file_name=Path(*files).stem) if len(files) == 1 else case
+    return replace(case, file_name=Path(*files).stem if len(files) == 1 else "uploaded case")
 
 
 def save_case(case: Case, path: StrPath) -> None:

@@ -3,6 +3,8 @@
 import json
 import subprocess
 import sys
+import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -89,3 +91,20 @@ def test_help_imports_no_heavy_library():
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "solve" in done.stdout
     assert not imported & {"numpy", "numba", "pandas", "pyomo", "streamlit"}
+
+
+def test_ctrl_c_while_compiling_leaves_a_saved_result_alone(run, tmp_path, monkeypatch):
+    saved = tmp_path / "result.json"
+    saved.write_text("an earlier result")
+
+    def press_ctrl_c(_seconds):
+        monkeypatch.setattr("pesd.solving.watch.time", time)
+        raise KeyboardInterrupt
+
+    clock = SimpleNamespace(monotonic=time.monotonic, sleep=press_ctrl_c)
+    monkeypatch.setattr("pesd.solving.watch.time", clock)
+    monkeypatch.setattr("pesd.solving.run.entries_cached", lambda: False)
+    monkeypatch.setattr("pesd.solving.run.load_search", lambda: time.sleep(5))
+    status, out, err = run("solve", "node23", "--out", saved)
+    assert (status, out, saved.read_text()) == (130, "", "an earlier result")
+    assert "compiling" in err
