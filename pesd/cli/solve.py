@@ -46,6 +46,7 @@ def run(args: argparse.Namespace) -> int:
     case = options.load(args)
 
     from pesd.cli.progress import progress_display
+    from pesd.cli.startup import prepare
     from pesd.results import check_result_path, save_result
     from pesd.solving import solve
 
@@ -54,6 +55,7 @@ def run(args: argparse.Namespace) -> int:
         check_result_path(case, args.out)
         if Path(args.out).resolve() == Path(args.case).resolve():
             raise InputError(Problem(f"--out would overwrite {args.case}.", "Choose another name."))
+    prepare(args.time_limit)
     with progress_display() as show:
         result = solve(case, **chosen, on_progress=show)
     if result.stop_reason == "stopped" and result.status == "violated" and not result.plan.circuits:

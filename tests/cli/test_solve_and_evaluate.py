@@ -108,3 +108,14 @@ def test_ctrl_c_while_compiling_leaves_a_saved_result_alone(run, tmp_path, monke
     status, out, err = run("solve", "node23", "--out", saved)
     assert (status, out, saved.read_text()) == (130, "", "an earlier result")
     assert "compiling" in err
+
+
+def test_a_solve_skips_scipys_statistics_and_leaves_them_usable():
+    script = (
+        "import sys; from pesd.cli import main\n"
+        "assert main(['solve', 'village']) == 0\n"
+        "assert 'pyomo.core' in sys.modules and 'scipy.stats' not in sys.modules\n"
+        "from pyomo.common.dependencies import scipy\n"
+        "print(scipy.stats.norm.cdf(0))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("\n0.5\n")
