@@ -69,6 +69,8 @@ def test_an_error_in_one_thread_ends_them_all():
 
     with pytest.raises(RuntimeError, match="broken rule"):
         run(VILLAGE, time_limit=1, workers=2, should_stop=broken)
+    # Only one thread's error comes out, so the assertion above may go unseen.
+    assert next(calls) < 1_000, "The other thread went on."
 
 
 def test_with_no_feasible_plan_the_least_violating_is_kept():
