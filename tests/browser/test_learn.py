@@ -24,10 +24,8 @@ def test_plan_it_yourself(visit):
     click_on_map(page, VILLAGE, route="Market-Clinic")
     overload = page.get_by_test_id("stAlert").get_by_text("over its capacity")
     expect(overload).to_be_visible()
-    settle(page)
     click_on_map(page, VILLAGE, node="West")
     expect(overload).to_have_count(0)
-    settle(page)
     click_on_map(page, VILLAGE, route="Market-Clinic")
     assert_map_drew(page, "green")
 

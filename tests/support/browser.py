@@ -96,6 +96,7 @@ def assert_map_drew(page, colour="blue", *, index=0, palette=LIGHT, least=150):
 
 def click_on_map(page, case, *, route=None, node=None, index=0):
     """Click a node, or the middle of a route, on a map that has drawn and has not been moved."""
+    settle(page)  # A click that meets a rerun can be lost.
     chart = map_of(page, index)
     chart.scroll_into_view_if_needed()
     box = chart.bounding_box()
