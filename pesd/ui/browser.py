@@ -67,7 +67,8 @@ def _component() -> Any:
 
 
 def _take_report() -> None:
-    report = st.session_state["browser"].get("report")
+    # A change of page drops a report that arrives with it. The next page then sends its own.
+    report = st.session_state.get("browser", {}).get("report")
     if not isinstance(report, dict):
         return
     if _TOKEN.fullmatch(str(report.get("token"))):
