@@ -19,6 +19,14 @@ PATIENCE_SECONDS = 90
 DESKTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 800}
 
+# deck.gl takes a press of over 250 ms for no click, and on a busy machine with no graphics card
+# its own search for the object under the pointer can last that long.
+_HOLD_CLOCK_DURING_NEXT_PRESS = """() => {
+  const running = Date.now, first = { capture: true, once: true };
+  addEventListener("pointerdown", () => { const held = running(); Date.now = () => held; }, first);
+  addEventListener("click", () => { Date.now = running; }, first);
+}"""
+
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 
@@ -96,7 +104,7 @@ def assert_map_drew(page, colour="blue", *, index=0, palette=LIGHT, least=150):
 
 def click_on_map(page, case, *, route=None, node=None, index=0):
     """Click a node, or the middle of a route, on a map that has drawn and has not been moved."""
-    settle(page)  # A click that meets a rerun can be lost.
+    settle(page)
     chart = map_of(page, index)
     chart.scroll_into_view_if_needed()
     box = chart.bounding_box()
@@ -105,6 +113,7 @@ def click_on_map(page, case, *, route=None, node=None, index=0):
     position = {"x": box["width"] / 2 + x, "y": box["height"] / 2 - y}
     chart.hover(position=position)
     expect(chart.locator(".deck-tooltip")).to_contain_text(route or node)
+    page.evaluate(_HOLD_CLOCK_DURING_NEXT_PRESS)
     chart.click(position=position)
 
 
