@@ -9,6 +9,13 @@ from playwright.sync_api import sync_playwright
 from pesd.solving.warming import load_search
 from tests.support.browser import CHROMIUM_FLAGS, Visit, find_chromium, serve
 
+# An emulated graphics card is slow, so it draws only the maps, and those without smoothing.
+PLAIN_PAINTING = [
+    "--disable-gpu-compositing",
+    "--disable-gpu-rasterization",
+    "--webgl-antialiasing-mode=none",
+]
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -25,7 +32,8 @@ def browser():
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("Chromium is not on PATH.")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        flags = CHROMIUM_FLAGS + PLAIN_PAINTING
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
         yield browser
         browser.close()
 
