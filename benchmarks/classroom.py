@@ -22,7 +22,6 @@ from dataclasses import dataclass
 import psutil
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
-from websockets.sync.client import connect
 
 import pesd
 from benchmarks.classroom_server import CHROMIUM_FLAGS, Server, find_chromium, serve
@@ -48,7 +47,7 @@ def energy_price(seat: int) -> float:
 
 
 def attend(server: Server, seat: int, together: threading.Barrier) -> Outcome:
-    with connect(f"ws{server.url[4:]}/_stcore/stream", proxy=None, max_size=None) as connection:
+    with server.connect() as connection:
         visitor = ScriptedVisitor(connection)
         visitor.open("Solve", f"case=node54&energy_cost_per_kwh={energy_price(seat)}")
         together.wait()

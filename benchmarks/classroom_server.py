@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from websockets.sync.client import ClientConnection, connect
+
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -28,6 +30,10 @@ CHROMIUM_FLAGS = [
 class Server:
     url: str
     process: subprocess.Popen[str]
+
+    def connect(self) -> ClientConnection:
+        """The connection that a browser would open."""
+        return connect(f"ws{self.url[4:]}/_stcore/stream", proxy=None, max_size=None)
 
 
 def find_chromium() -> str | None:

@@ -3,7 +3,6 @@
 import json
 
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.sync.client import connect
 
 from benchmarks.classroom_visitor import ScriptedVisitor
 
@@ -41,7 +40,7 @@ class ReportingVisitor(ScriptedVisitor):
 
 
 def test_a_report_that_arrives_with_a_change_of_page_does_no_harm(server):
-    with connect(f"ws{server.url[4:]}/_stcore/stream", proxy=None, max_size=None) as connection:
+    with server.connect() as connection:
         visitor = ReportingVisitor(connection)
         visitor.report("Results")
         assert visitor.title is None, "A first page waits for the browser's report."
