@@ -154,8 +154,7 @@ def test_workers_yield_to_the_server():
 
 
 UNGUARDED_SCRIPT = """
-import signal, sys, time
-signal.signal(signal.SIGINT, signal.default_int_handler)
+import sys, time
 sys.path.insert(0, {root!r})
 from pesd.jobs.pool import Pool
 from tests.support import jobs
